@@ -44,6 +44,9 @@ class Cfr:
     def public_sampling(self, iterations: range) -> None:
         self._on_blocks(lib.lethe_public_sampling, iterations.start, len(iterations))
 
+    def split_sampling(self, iterations: range) -> None:
+        self._on_blocks(lib.lethe_split_sampling, iterations.start, len(iterations))
+
     def full_width(
         self, position: int, boards: NDArray[np.uint8], weights: NDArray[np.uint8]
     ) -> None:

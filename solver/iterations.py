@@ -41,6 +41,8 @@ def iterator(recipe: Recipe, cfr: Cfr) -> Callable[[range], None]:
             return cfr.chance_sampling
         case Algorithm.PUBLIC:
             return cfr.public_sampling
+        case Algorithm.SPLIT:
+            return cfr.split_sampling
         case _:
             boards, weights = board_sequences(recipe.game, recipe.game.rounds).everything()
 

@@ -10,6 +10,7 @@ class Algorithm(StrEnum):
     EXTERNAL = "external"
     CHANCE = "chance"
     PUBLIC = "public"
+    SPLIT = "split"
     FULL_WIDTH = "full-width"
 
 
@@ -35,8 +36,7 @@ class Method:
 
     def settled(self, game: Game) -> "Method":
         """This method with nothing left as None."""
-        # Public sampling needs many betting histories of one shape, which no-limit lacks.
-        default = Algorithm.EXTERNAL if game.no_limit or self.pruning else Algorithm.PUBLIC
+        default = Algorithm.EXTERNAL if self.pruning else Algorithm.SPLIT
         algorithm = Algorithm(self.algorithm or default)
         best = Weighting.DISCOUNTED if algorithm == Algorithm.FULL_WIDTH else Weighting.LINEAR
         pruning = algorithm == Algorithm.EXTERNAL if self.pruning is None else self.pruning

@@ -1,4 +1,4 @@
-/* Counterfactual regret minimisation, in four variants that share one kind of state.
+/* Counterfactual regret minimisation, in five variants that share one kind of state.
  *
  * An iteration's cards and samples depend only on the seed and its number, so a run can be cut
  * anywhere and resumed. Threads may run different iterations on the same sums without locks: an
@@ -67,6 +67,11 @@ bool lethe_chance_sampling(const lethe_cfr *cfr, const lethe_blocks *blocks, uin
 /* Public chance sampling (Johanson et al. 2012): one board, and every pair of hands on it. */
 bool lethe_public_sampling(const lethe_cfr *cfr, const lethe_blocks *blocks, uint64_t first,
                            uint64_t count, bool avx2);
+
+/* One board, with half of the other cards for each position, and every hand that its half holds.
+ * Each pair of hands is as likely to meet as any other, and none can share a card. */
+bool lethe_split_sampling(const lethe_cfr *cfr, const lethe_blocks *blocks, uint64_t first,
+                          uint64_t count, bool avx2);
 
 /* One position's pass over every hand on these weighted complete boards, with the strategy that
  * the regrets in `current` give. Over all boards, that is a pass of unsampled CFR. */
