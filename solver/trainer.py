@@ -36,6 +36,9 @@ class Trainer:
     ) -> None:
         if not 0 <= seed < 1 << 64:
             raise InputError(f"the seed must lie between 0 and 2^64 - 1, not {seed}")
+        checkpoint = Checkpoint.load(Path(resume)) if resume else None
+        if checkpoint and not recipe.method.algorithm:
+            recipe = replace(recipe, method=replace(recipe.method, algorithm=checkpoint.algorithm))
         check_feasible(recipe)
         Footprint.of(recipe).check_fits()
         method = recipe.method.settled(recipe.game)
@@ -49,7 +52,6 @@ class Trainer:
             seed=seed,
             threads=1 if method.algorithm == Algorithm.FULL_WIDTH else threads or cores(),
         )
-        checkpoint = Checkpoint.load(Path(resume)) if resume else None
         if checkpoint:
             checkpoint.check_same_run(recipe, self.facts)
             cards = checkpoint.abstract.cards

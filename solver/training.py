@@ -75,7 +75,7 @@ def train(
 
 def choose_algorithm(recipe: Recipe, iterations: int | None, checkpoint: Path | None) -> Recipe:
     """Where the recipe names none: the checkpoint's, or else one whose iterations are deals if
-    they are counted. One of public sampling's takes as long as thousands of those."""
+    they are counted. One of split sampling's takes as long as hundreds of those."""
     if recipe.method.algorithm:
         return recipe
     algorithm = Algorithm.EXTERNAL if iterations or recipe.iterations else None

@@ -11,7 +11,7 @@ from lethe.abstraction import RaiseSizes, plan_rounds
 from lethe.game import Deal, InputError, State, View
 from lethe.solver import Method, Trainer, exploitability, load_recipe, train
 
-ALGORITHMS = ["external", "chance", "public", "full-width"]
+ALGORITHMS = ["external", "chance", "public", "split", "full-width"]
 
 
 def recipe_for(name, algorithm, **method):
@@ -47,7 +47,13 @@ def first_players_value(strategy):
 
 @pytest.mark.parametrize(
     ("algorithm", "iterations"),
-    [("external", 1_000_000), ("chance", 500_000), ("public", 50_000), ("full-width", 1000)],
+    [
+        ("external", 1_000_000),
+        ("chance", 500_000),
+        ("public", 50_000),
+        ("split", 200_000),
+        ("full-width", 1000),
+    ],
 )
 @pytest.mark.parametrize(("name", "known"), [("kuhn", -1 / 18), ("leduc", -0.0856)])
 @pytest.mark.unsanitized
@@ -96,7 +102,7 @@ def exploitability_in_tree(strategy):
 
 @pytest.mark.parametrize(
     ("algorithm", "iterations"),
-    [("external", 4000), ("chance", 1500), ("public", 100), ("full-width", 2)],
+    [("external", 4000), ("chance", 1500), ("public", 100), ("split", 600), ("full-width", 2)],
 )
 @pytest.mark.parametrize(
     "game",
@@ -181,12 +187,32 @@ def test_full_width_refuses_a_game_that_is_too_large():
         Trainer(recipe_for("pr.8", "full-width"))
 
 
-def test_the_default_algorithm_suits_the_game_and_the_limit_and_outlasts_a_resume(tmp_path):
-    def chosen(game, **limit):
-        return train(replace(lossless(game, None), iterations=None), **limit).training.algorithm
+def test_split_sampling_learns_what_every_pair_of_hands_would_teach():
+    """From uniform play, one iteration's regrets are in expectation those of a full pass, times
+    the chance of its board and of a pair of hands being in its halves."""
+    game = variant("leduc", hole_cards=2, ranks=4, suits=2, max_raises=(1, 1))
 
-    kuhn, checkpoint = load_recipe("kuhn").game, tmp_path / "checkpoint"
-    assert chosen(replace(kuhn, no_limit=True, raise_sizes=()), seconds=0.01) == "external"
-    assert chosen(kuhn, iterations=10) == "external"
-    assert chosen(kuhn, seconds=0.01, checkpoint=checkpoint) == "public"
-    assert chosen(kuhn, iterations=10, checkpoint=checkpoint) == "public"
+    def first_players_regrets(algorithm, seed=0):
+        recipe = replace(lossless(game, algorithm), method=Method(algorithm, "uniform"))
+        trainer = Trainer(recipe, threads=1, seed=seed)
+        trainer.iterate(1)
+        at_root = trainer._cfr.places[0][:2]
+        return trainer._cfr.regrets[0][:, at_root].astype(float)
+
+    # 8 boards. Of the other 7 cards, two given ones are in the first 3 and two more in the next 3.
+    chance = 1 / 8 * (3 * 2 * 3 * 2) / (7 * 6 * 5 * 4)
+    samples = np.array([first_players_regrets("split", seed) for seed in range(600)])
+    error = samples.mean(axis=0) - first_players_regrets("full-width") * chance
+    assert np.all(np.abs(error) < 4 * samples.std(axis=0) / np.sqrt(len(samples)))
+
+
+def test_the_default_algorithm_suits_the_limit_and_outlasts_a_resume(tmp_path):
+    recipe = replace(lossless(load_recipe("kuhn").game, None), iterations=None)
+
+    def chosen(**limit):
+        return train(recipe, **limit).training.algorithm
+
+    assert chosen(seconds=0.01, checkpoint=tmp_path / "timed") == "split"
+    assert chosen(iterations=10, checkpoint=tmp_path / "timed") == "split"
+    assert chosen(iterations=10, checkpoint=tmp_path / "counted") == "external"
+    assert Trainer(recipe, resume=tmp_path / "counted").facts.algorithm == "external"
