@@ -1,6 +1,7 @@
 """Tables that are slow to make, kept on disk. Any of them may be deleted at any time."""
 
 import logging
+import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,13 +19,21 @@ _mapped: dict[Path, Arrays] = {}
 
 def cached(name: str, build: Callable[[], Arrays]) -> Arrays:
     """The arrays of this name, which must say all that they depend on. They are read-only."""
-    path = cache_folder().resolve() / f"tables-v{_FORMAT.version}" / f"{name}.safetensors"
+    path = _path(name)
     if path not in _mapped:
         try:
             _mapped[path] = _FORMAT.read(path)[1]
         except InputError:
             _mapped[path] = _build_once(path, build)
     return _mapped[path]
+
+
+def is_cached(name: str) -> bool:
+    return (path := _path(name)) in _mapped or os.path.isfile(path)  # noqa: PTH113 - never raises
+
+
+def _path(name: str) -> Path:
+    return cache_folder().resolve() / f"tables-v{_FORMAT.version}" / f"{name}.safetensors"
 
 
 def _build_once(path: Path, build: Callable[[], Arrays]) -> Arrays:

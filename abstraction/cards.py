@@ -6,8 +6,8 @@ from math import prod
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lethe.abstraction.cache import cached
-from lethe.abstraction.clusters import DIMENSIONS, cluster_table, fit_clusters
+from lethe.abstraction.cache import cached, is_cached
+from lethe.abstraction.clusters import DIMENSIONS, cluster_table, cluster_table_name, fit_clusters
 from lethe.abstraction.percentile import fit_thresholds
 from lethe.abstraction.plan import (
     LOSSLESS,
@@ -19,7 +19,7 @@ from lethe.abstraction.plan import (
     recall_table,
 )
 from lethe.abstraction.public import STRENGTH_BUCKETS, fit_public
-from lethe.abstraction.strength import HandStrength
+from lethe.abstraction.strength import HandStrength, strength_table_name
 from lethe.abstraction.tables import Effort, board_sequences, deck_name, deck_of
 from lethe.abstraction.tensorfile import Arrays, fingerprint
 from lethe.game import Game
@@ -81,7 +81,19 @@ class CardAbstraction:
             self._bucketing = Bucketing(deck_of(self.game), rounds)
         return self._bucketing
 
-    def _arrays(self, digit: Digit) -> Arrays:
+    def has_tables(self) -> bool:
+        """Whether `bucketing` would find all that it needs in the cache."""
+        game, digits = self.game, [digit for round_ in self.plan for digit in round_.new]
+        return all(
+            is_cached(cluster_table_name(game, digit, self.arrays_of(digit)))
+            if digit.feature in DIMENSIONS
+            else is_cached(strength_table_name(deck_of(game)))
+            for digit in digits
+            if digit.feature not in (LOSSLESS, "public")
+        )
+
+    def arrays_of(self, digit: Digit) -> Arrays:
+        """One digit's part of the definition."""
         prefix = f"{digit.name}."
         items = self.definition.items()
         return {name.removeprefix(prefix): a for name, a in items if name.startswith(prefix)}
@@ -91,7 +103,7 @@ class CardAbstraction:
         return strength.table(digit.feature, self.game.board_sizes[digit.round])
 
     def _split(self, digit: Digit, effort: Effort) -> Split:
-        arrays = self._arrays(digit)
+        arrays = self.arrays_of(digit)
         if digit.feature == LOSSLESS:
             return Split(digit.count, indexer=lossless_indexer(self.game, digit.round))
         if digit.feature == "public":
@@ -122,7 +134,7 @@ class CardAbstraction:
             plan = plan_rounds(game, [({"ehs2": STRENGTH_BUCKETS}, "all")] * game.rounds)
             reference = self.fit(game, plan[: digit.round + 1], threads=threads, progress=progress)
             earlier = (one for one in self.plan[-1].remembered if one.feature == "public")
-            labels = {one: self._arrays(one)["labels"] for one in earlier}
+            labels = {one: self.arrays_of(one)["labels"] for one in earlier}
             return {"labels": fit_public(game, digit, reference.bucketing(), labels, seed, effort)}
         so_far = self.bucketing(threads=threads, progress=progress)
         table, task = self._strength(digit, effort), f"Percentiles of {digit.name}"

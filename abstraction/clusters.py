@@ -5,7 +5,7 @@ two of those is the Manhattan distance between their cumulative forms. `ochs` de
 strength against each of eight groups of opposing hole cards, under Euclidean distance.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,7 +21,7 @@ from lethe.abstraction.tensorfile import Arrays, fingerprint
 from lethe.game import Game
 from lethe.native.deck import Deck
 from lethe.native.nearest import Points, nearest
-from lethe.native.strength import OPPONENT_GROUPS, group_shares, points_histograms
+from lethe.native.strength import OPPONENT_GROUPS, group_shares, points_bins, points_histograms
 
 _BINS = 50
 _SCALE = 1000  # Shares are whole thousandths, so that distances are exact on every processor.
@@ -67,8 +67,29 @@ def cluster_table(game: Game, digit: Digit, arrays: Arrays, effort: Effort) -> N
         boards = deck.boards[size].everything()[0]
         return {"labels": effort.table(f"Labelling {digit.name}", boards, label)}
 
-    name = f"{digit.feature}-{deck_name(deck)}-{size}-{fingerprint([], arrays)}"
-    return cached(name, build)["labels"]
+    return cached(cluster_table_name(game, digit, arrays), build)["labels"]
+
+
+def cluster_table_name(game: Game, digit: Digit, arrays: Arrays) -> str:
+    size = game.board_sizes[digit.round]
+    return f"{digit.feature}-{deck_name(deck_of(game))}-{size}-{fingerprint([], arrays)}"
+
+
+def cluster_of_hand(
+    deck: Deck,
+    arrays: Arrays,
+    hole: Sequence[int],
+    board: Sequence[int],
+    points: NDArray[np.uint16],
+) -> int:
+    """A hand's entry in `cluster_table`. `points` are its own, on each final board."""
+    if by_groups := "opponents" in arrays:
+        shares = group_shares(deck, np.array([board], np.uint8), arrays["opponents"], _SCALE)
+        point = shares[0, np.isin(deck.hands, hole).all(axis=1)]
+    else:
+        histogram = np.bincount(points_bins(points, most_points(deck), _BINS), minlength=_BINS)
+        point = _shares_above(histogram[None].astype(np.uint32))
+    return int(nearest(arrays["centroids"], point, squared=by_groups)[0][0])
 
 
 def _space(game: Game, arrays: Arrays, effort: Effort) -> _Space:
@@ -76,13 +97,15 @@ def _space(game: Game, arrays: Arrays, effort: Effort) -> _Space:
     if "opponents" in arrays:
         return _Space(partial(group_shares, deck, group_of=arrays["opponents"], scale=_SCALE), True)
     strength = HandStrength(game, threads=effort.threads, progress=effort.progress)
-    return _Space(partial(_shares_above, deck, strength.table("ehs", deck.board_cards)), False)
+    points, most = strength.table("ehs", deck.board_cards), most_points(deck)
+    return _Space(
+        lambda boards: _shares_above(points_histograms(deck, boards, points, most, _BINS)), False
+    )
 
 
-def _shares_above(deck: Deck, points: NDArray[np.uint16], boards: Boards) -> NDArray[np.int16]:
+def _shares_above(histograms: NDArray[np.uint32]) -> NDArray[np.int16]:
     """For each border between two bins, the share of final boards that put the hand above it."""
-    histograms = points_histograms(deck, boards, points, most_points(deck), _BINS)
-    up_to = histograms.cumsum(axis=2, dtype=np.uint32, out=histograms)
+    up_to = histograms.cumsum(axis=-1, dtype=np.uint32, out=histograms)
     total = up_to[..., -1:]
     return ((total - up_to[..., :-1]) * (_SCALE / np.maximum(total, 1)) + 0.5).astype(np.int16)
 

@@ -5,7 +5,7 @@ The expectations run over every way to complete the board.
 """
 
 from functools import partial
-from math import comb, perm
+from math import comb, factorial, perm
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ class HandStrength:
     def __init__(self, game: Game, *, threads: int | None = None, progress: Progress = silent):
         self._deck = deck = deck_of(game)
         build = partial(_build_tables, deck, Effort(threads, progress))
-        self._tables = cached(f"strength-{deck_name(deck)}", build)
+        self._tables = cached(strength_table_name(deck), build)
 
     def ehs(self, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.float64]:
         """E[HS], which on a complete board is the hand strength itself."""
@@ -64,6 +64,24 @@ def most_points(deck: Deck) -> int:
     return 2 * comb(deck.size - deck.board_cards - deck.hole_cards, deck.hole_cards)
 
 
+def strength_table_name(deck: Deck) -> str:
+    return f"strength-{deck_name(deck)}"
+
+
+def strength_of_hand(deck: Deck, feature: str, board_size: int, points: NDArray[np.uint16]) -> int:
+    """A hand's entry in `HandStrength.table`, from its points on each final board."""
+    if board_size == deck.board_cards:
+        return int(points[0])
+    total = int(np.sum(points.astype(np.uint64) ** _POWERS[feature]))
+    return int(total * factorial(deck.board_cards - board_size) * _scale(deck, feature, board_size))
+
+
+def _scale(deck: Deck, feature: str, board_size: int) -> float:
+    """What makes a table's entry of a sum over every order of the cards to come."""
+    orders = perm(deck.size - deck.hole_cards - board_size, deck.board_cards - board_size)
+    return _ONE / (orders * int(most_points(deck) ** _POWERS[feature]))
+
+
 def _build_tables(deck: Deck, effort: Effort) -> Arrays:
     boards = deck.boards[-1].everything()[0]
     later = effort.table("Ranking every hand", boards, partial(showdown_points, deck))
@@ -72,9 +90,8 @@ def _build_tables(deck: Deck, effort: Effort) -> Arrays:
         boards = deck.boards[size].everything()[0]
         task = f"Averaging over board card {size + 1}"
         later = effort.table(task, boards, partial(sum_next_card, deck, later=later))
-        orders = perm(deck.size - deck.hole_cards - size, deck.board_cards - size)
         for feature, power in _POWERS.items():
-            scale = _ONE / (orders * most_points(deck) ** power)
+            scale = _scale(deck, feature, size)
             table = tables[f"{feature}.{size}"] = np.empty(later.shape[:2], np.uint32)
             np.multiply(later[..., power - 1], scale, out=table, casting="unsafe")
     return tables

@@ -55,6 +55,12 @@ class Bucketing:
                 raise ValueError(f"round {number} has {buckets} buckets and {seen} board cards")
             self.counts.append(buckets)
 
+    @staticmethod
+    def single(deck: Deck, board_sizes: Sequence[int]) -> "Bucketing":
+        """One bucket in each round."""
+        nothing = np.zeros(1, np.uint32)
+        return Bucketing(deck, [RoundBuckets(size, nothing, ()) for size in board_sizes])
+
     def _fields(self, split: Split, buckets: int, board_size: int) -> dict[str, Any]:
         fields: dict[str, Any] = {"count": split.count}
         if split.indexer is not None:

@@ -1,5 +1,7 @@
 """Hand strength for every hand on the given boards. native/api/strength.h has the contracts."""
 
+from collections.abc import Sequence
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,23 @@ def showdown_points(deck: Deck, boards: Boards) -> NDArray[np.uint16]:
     """[board][hand]: 2 for each opposing hand that it beats, and 1 for each that it ties."""
     points = np.empty((len(boards), len(deck.hands)), np.uint16)
     lib.lethe_strength(*_on(deck, boards), pointer("uint16_t", points), use_avx2())
+    return points
+
+
+def final_points(deck: Deck, hole: Sequence[int], board: Sequence[int]) -> NDArray[np.uint16]:
+    """One hand's points on each way to complete its board."""
+    holes, boards = deck.checked_hands([hole], [board])
+    to_come = deck.board_cards - len(board)
+    points = np.empty(comb(deck.size - len(hole) - len(board), to_come), np.uint16)
+    lib.lethe_final_points(
+        deck.pointer,
+        pointer("uint8_t", holes),
+        pointer("uint8_t", boards),
+        len(board),
+        deck.board_cards,
+        pointer("uint16_t", points),
+        use_avx2(),
+    )
     return points
 
 
@@ -59,11 +78,16 @@ def sum_next_card(deck: Deck, boards: Boards, later: NDArray[Any]) -> NDArray[np
     return sums
 
 
+def points_bins(points: NDArray[np.integer], most_points: int, bins: int) -> NDArray[np.uint8]:
+    """Which of so many equally wide bins each number of points is in."""
+    return np.minimum(points.astype(np.int64) * bins // most_points, bins - 1).astype(np.uint8)
+
+
 def points_histograms(
     deck: Deck, boards: Boards, points: NDArray[np.uint16], most_points: int, bins: int
 ) -> NDArray[np.uint32]:
     """[board][hand][bin]: the final boards that put the hand in each of equally wide bins."""
-    bin_of = np.minimum(np.arange(1 << 16) * bins // most_points, bins - 1).astype(np.uint8)
+    bin_of = points_bins(np.arange(1 << 16), most_points, bins)
     histograms = np.zeros((len(boards), len(deck.hands), bins), np.uint32)
     lib.lethe_strength_histograms(
         *_on(deck, boards),

@@ -65,6 +65,15 @@ class Tree:
         )
         return probabilities
 
+    def threshold(self, round_: int, table: NDArray[np.uint16], least: int) -> NDArray[np.uint16]:
+        """A copy of a round's table without the actions that are rarer than `least` and another."""
+        if table.shape[1:] != (self.columns[round_],):
+            raise ValueError("the table is for another round")
+        kept = table.copy()
+        rows = len(kept), pointer("uint16_t", kept), kept.shape[1]
+        lib.lethe_threshold(self.pointer, len(self.nodes), round_, least, *rows)
+        return kept
+
 
 def _check_links(nodes: NDArray[np.void], rounds: int) -> None:
     decides = nodes["kind"] == NodeKind.DECISION

@@ -1,4 +1,4 @@
-/* Hand strength, a board at a time. Each function takes `count` boards of `size` cards, and fills
+/* Hand strength, a board at a time. A function that takes `count` boards of `size` cards fills
  * a row of every hand of the deck for each. Hands that the board blocks get zeros.
  *
  * Against each opposing hand, a hand scores 2 points for a win and 1 for a tie.
@@ -11,6 +11,10 @@ enum { LETHE_OPPONENT_GROUPS = 8 };
 /* Each hand's points on complete boards. */
 void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
                     uint16_t *points, bool avx2);
+
+/* One hand's points on each way to complete the board to `full_size` cards. */
+void lethe_final_points(const lethe_deck *deck, const uint8_t *hole, const uint8_t *board, int size,
+                        int full_size, uint16_t *points, bool avx2);
 
 /* The share of the points that each hand takes from each group of opposing hands, out of `scale`:
  * [board][hand][group]. `group_of` has each hand's group. */

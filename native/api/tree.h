@@ -35,3 +35,8 @@ int lethe_policy_pick(const lethe_policy *policy, int32_t node, uint32_t bucket,
 void lethe_normalise(const lethe_node *nodes, size_t node_count, int round, const float *weights,
                      size_t width, const int32_t *place, size_t rows, uint16_t *probabilities,
                      size_t columns);
+
+/* In `rows` rows of a round's table, drops each action whose probability is below `least` and below
+ * another's, and scales the rest up. */
+void lethe_threshold(const lethe_node *nodes, size_t node_count, int round, int least, size_t rows,
+                     uint16_t *probabilities, size_t columns);

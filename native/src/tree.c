@@ -36,3 +36,26 @@ void lethe_normalise(const lethe_node *nodes, size_t node_count, int round, cons
                                    nodes[node->first_child].kind == LETHE_FOLDED,
                                    probabilities + node->column);
 }
+
+static void threshold_decision(uint16_t *probabilities, int actions, int least) {
+    float weights[LETHE_MAX_BRANCHES];
+    int32_t place[LETHE_MAX_BRANCHES];
+    int most = 0;
+    for (int action = 0; action < actions; action++)
+        most = probabilities[action] > most ? probabilities[action] : most;
+    if (most == LETHE_CERTAIN)
+        return;
+    for (int action = 0; action < actions; action++) {
+        int own = probabilities[action];
+        weights[action] = own >= least || own == most ? own : 0, place[action] = action;
+    }
+    normalise_decision(weights, place, actions, 0, probabilities);
+}
+
+void lethe_threshold(const lethe_node *nodes, size_t node_count, int round, int least, size_t rows,
+                     uint16_t *probabilities, size_t columns) {
+    for (size_t row = 0; row < rows; row++, probabilities += columns)
+        for (const lethe_node *node = nodes; node < nodes + node_count; node++)
+            if (node->kind == LETHE_DECISION && node->round == round)
+                threshold_decision(probabilities + node->column, node->actions, least);
+}
