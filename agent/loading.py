@@ -7,12 +7,16 @@ from lethe.agent.guard import PlayerError, call_player
 from lethe.agent.human import Human
 from lethe.agent.player import Player
 from lethe.agent.spec import PlayerSpec
-from lethe.game import InputError
+from lethe.game import Game, InputError, load_game
 from lethe.game.pyfile import run_module
 
 
-def load_player(spec: PlayerSpec) -> Player:
-    """A new player, not yet started. Programs and remote bots have none."""
+def load_player(spec: PlayerSpec, game: Game | None = None) -> Player:
+    """A new player, not yet started. Programs and remote bots have none.
+
+    `game` picks the strategy of the kind `lethe`, and is `limit` by default.
+    """
+    spec = spec.for_game(game or load_game("limit"))
     if spec.kind in FIXED_CHANCES:
         return FixedPlayer(*FIXED_CHANCES[spec.kind])
     if spec.kind == "equity":
@@ -23,7 +27,7 @@ def load_player(spec: PlayerSpec) -> Player:
         # It needs numpy, which the other players start without.
         from lethe.agent.strategy_player import StrategyPlayer
 
-        return StrategyPlayer.load(spec.path)
+        return StrategyPlayer.load(spec.path, spec.threshold)
     if spec.kind == "python" and spec.path:
         return _load_class(spec.path, spec.class_name)
     raise InputError(

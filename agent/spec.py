@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lethe.agent.builtin import FIXED_CHANCES
-from lethe.game import InputError
+from lethe.agent.bundled import bundled_strategy
+from lethe.game import Game, InputError
 from lethe.game.logline import check_name
 from lethe.game.textfile import read_text
 
 BUILT_IN_KINDS = (*FIXED_CHANCES, "equity", "human")
 
 _PREFIXES = ("exec:", "listen:", "mqtt:")
+_OPTION = re.compile(r"(lethe|.*\.strategy):(purify|threshold=[^/=]*)")
 _INTERPRETER = re.compile(r"(python|pypy|perl|ruby|lua)[\d.]*|(ba|z)?sh|env|java|node|-.*|.*=.*")
 
 
@@ -22,7 +24,7 @@ class PlayerSpec:
     """Each kind fills the fields that name it."""
 
     name: str
-    kind: str  # a built-in's, or "strategy", "python", "exec", "listen" or "mqtt"
+    kind: str  # a built-in's, or "lethe", "strategy", "python", "exec", "listen" or "mqtt"
     path: Path | None = None  # strategy, python; absolute
     class_name: str = ""  # python
     command: tuple[str, ...] = ()  # exec; the program is absolute
@@ -30,6 +32,13 @@ class PlayerSpec:
     host: str = "127.0.0.1"  # listen
     port: int = 0  # listen
     channel: str = ""  # mqtt
+    threshold: float = 0.0  # lethe, strategy; 1 purifies
+
+    def for_game(self, game: Game) -> "PlayerSpec":
+        """The kind `lethe` becomes the bundled strategy for the game. Others stay as they are."""
+        if self.kind == "lethe":
+            return replace(self, kind="strategy", path=bundled_strategy(game))
+        return self
 
 
 def parse_player(text: str, folder: Path | None = None) -> PlayerSpec:
@@ -48,19 +57,17 @@ def parse_player(text: str, folder: Path | None = None) -> PlayerSpec:
 
 def _split_name(text: str, folder: Path) -> tuple[str | None, str]:
     """Commands, paths and even names may have an equals sign of their own."""
-    path = _file_of(text)
-    if text.startswith(_PREFIXES) or (path and _is_file(folder / path)):
-        return None, text
     splits = [(text[: sign.start()], text[sign.end() :]) for sign in re.finditer("=", text)]
-    for name, kind in splits:
-        path = _file_of(kind)
+    for name, kind in [(None, text), *splits]:
+        plain = option[1] if (option := _OPTION.fullmatch(kind)) else kind
+        path = _file_of(plain)
         if (
-            kind in BUILT_IN_KINDS
+            plain in (*BUILT_IN_KINDS, "lethe")
             or kind.startswith(_PREFIXES)
             or (path and _is_file(folder / path))
         ):
             return name, kind
-    return splits[0] if splits else (None, text)
+    return splits[0] if splits and ":" not in splits[0][0] else (None, text)
 
 
 def _file_of(kind: str) -> Path | None:
@@ -80,13 +87,8 @@ def _is_file(path: Path) -> bool:
 
 def _parse_kind(kind: str, folder: Path | None) -> PlayerSpec:
     prefix, _, rest = kind.partition(":")
-    if kind in BUILT_IN_KINDS:
+    if kind in (*BUILT_IN_KINDS, "lethe"):
         return PlayerSpec(kind, kind)
-    if kind == "lethe":
-        raise InputError(
-            "this release has no bundled `lethe` strategy; "
-            "make one with `lethe train`, and give the path of its .strategy file"
-        )
     if prefix == "exec":
         return _parse_command(rest, folder)
     if prefix == "listen":
@@ -95,14 +97,27 @@ def _parse_kind(kind: str, folder: Path | None) -> PlayerSpec:
         if not rest:
             raise InputError("mqtt: needs the bot's name after it")
         return PlayerSpec(rest, "mqtt", channel=rest)
+    if option := _OPTION.fullmatch(kind):
+        return _with_option(_parse_kind(option[1], folder), option[2])
     if path := _file_of(kind):
         return _parse_file(kind, ((folder or Path()) / path).absolute())
     if kind.endswith(".py"):
         raise InputError(f"name the player's class too, as in {kind}:MyBot")
+    if prefix == "lethe" or prefix.endswith(".strategy"):
+        raise InputError(f"a strategy's options are :purify and :threshold=CHANCE, not :{rest}")
     raise InputError(
-        f"{kind!r} is not a player; use {', '.join(BUILT_IN_KINDS)}, FILE.strategy, "
+        f"{kind!r} is not a player; use {', '.join(BUILT_IN_KINDS)}, lethe, FILE.strategy, "
         "FILE.py:CLASS, exec:COMMAND, listen:PORT or mqtt:NAME"
     )
+
+
+def _with_option(spec: PlayerSpec, option: str) -> PlayerSpec:
+    if option == "purify":
+        return replace(spec, name=f"{spec.name}-purified", threshold=1.0)
+    chance = option.removeprefix("threshold=")
+    if not (re.fullmatch(r"[0-9]*\.?[0-9]+", chance) and float(chance) <= 1):
+        raise InputError(f"a threshold is a chance between 0 and 1, such as 0.1, not {chance!r}")
+    return replace(spec, name=f"{spec.name}-threshold-{chance}", threshold=float(chance))
 
 
 def _parse_file(kind: str, path: Path) -> PlayerSpec:

@@ -1,13 +1,19 @@
 """Playing a trained strategy."""
 
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
 from pathlib import Path
 
+import numpy as np
+
+from lethe.abstraction.tables import deck_of
 from lethe.agent.player import Player
 from lethe.game import Action, ActionKind, Game, InputError, View
 from lethe.game.cards import Cards
 from lethe.game.gamefile import game_name
+from lethe.native.bucketing import Bucketing
 from lethe.native.decision import StrategyHand
-from lethe.native.tree import Policy
+from lethe.native.tree import CERTAIN, Policy
 from lethe.solver.strategy import Strategy
 
 
@@ -21,16 +27,15 @@ class StrategyPlayer(Player):
     def __init__(self, strategy: Strategy) -> None:
         self.strategy, self.game = strategy, strategy.game
         self._policy: Policy | None = None
-        self._last_buckets: dict[tuple[Cards, Cards], list[int]] = {}
 
     @staticmethod
-    def load(path: str | Path) -> "StrategyPlayer":
-        return StrategyPlayer(Strategy.load(path))
+    def load(path: str | Path, threshold: float = 0.0) -> "StrategyPlayer":
+        return StrategyPlayer(Strategy.load(path).thresholded(threshold))
 
     def start(self, game: Game, seed: int) -> None:
         self.check_game(game)
         super().start(game, seed)
-        self.policy()  # Any tables are built before the clock runs.
+        _ = self._policy_of_hand  # Any tables are loaded or built before the clock runs.
 
     def check_game(self, game: Game) -> None:
         """Any game but the strategy's own is an `InputError`."""
@@ -54,17 +59,59 @@ class StrategyPlayer(Player):
         """The node of the strategy's tree that this player takes the view's betting for."""
         return self._follow(view).node
 
-    def _follow(self, view: View) -> StrategyHand:
+    def ranges(self, view: View) -> list[dict[Cards, float]]:
+        """By position, each hand's chance of having bet as that position did, by this strategy.
+
+        A player that re-solves the rest of the hand starts from these. They use only what both
+        players can see, and they need the tables.
+        """
+        deck, nodes = deck_of(self.game), self.strategy.tree.nodes
+        buckets = self.policy().bucketing.of_boards([view.board])[0]
+        reach = np.ones((2, len(deck.hands)))
+        for before, after in self._steps(self._hand(view), view):
+            if after != before:
+                at = nodes[before]
+                column = at["column"] + after - at["first_child"]
+                table = self.strategy.tables[at["round"]]
+                reach[at["actor"]] *= table[buckets[at["round"]], column] / CERTAIN
+        live = deck.live(deck.checked_boards([view.board]))[0]
+        hands = list(map(tuple, deck.hands[live].tolist()))
+        return [dict(zip(hands, row[live].tolist(), strict=True)) for row in reach]
+
+    @cached_property
+    def _policy_of_hand(self) -> Callable[[Cards, Cards], Policy]:
+        """Gives the strategy for one hand's cards, as one that has a single bucket a round."""
+        strategy, buckets_of = self.strategy, self.strategy.buckets_of
+        single = Bucketing.single(deck_of(strategy.game), strategy.game.board_sizes)
+
+        @lru_cache(maxsize=1)
+        def policy(hole: Cards, board: Cards) -> Policy:
+            buckets = buckets_of(hole, board)
+            buckets += [0] * (len(strategy.tables) - len(buckets))
+            rows = [table[n : n + 1] for table, n in zip(strategy.tables, buckets, strict=True)]
+            return Policy(strategy.tree, single, rows)
+
+        return policy
+
+    def _hand(self, view: View) -> StrategyHand:
         self.check_game(view.game)
-        cards = hole, board = view.hole, view.board
-        if cards not in self._last_buckets:
-            self._last_buckets = {cards: self.strategy.cards.buckets([hole], [board])[0].tolist()}
-        buckets = self._last_buckets[cards]
-        hand = StrategyHand(self.policy(), self.game.rules, self.seed, view.hand, *cards, buckets)
-        for before, action in view.state.history():
-            step = hand.recall if before.actor == view.position else hand.observe
-            step(before.raw, action.kind, action.size)
+        cards, buckets = (view.hole, view.board), [0] * (view.state.round + 1)
+        policy = self._policy_of_hand(*cards)
+        return StrategyHand(policy, self.game.rules, self.seed, view.hand, *cards, buckets)
+
+    def _follow(self, view: View) -> StrategyHand:
+        hand = self._hand(view)
+        for _ in self._steps(hand, view):
+            pass
         return hand
+
+    def _steps(self, hand: StrategyHand, view: View) -> Iterator[tuple[int, int]]:
+        """Take the hand through the view's betting, with its node before and after each action."""
+        for state, action in view.state.history():
+            before = hand.node
+            step = hand.recall if state.actor == view.position else hand.observe
+            step(state.raw, action.kind, action.size)
+            yield before, hand.node
 
 
 def _describe(game: Game, other: Game) -> str:

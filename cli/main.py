@@ -15,6 +15,7 @@ COMMANDS = (
     "demo",
     "train",
     "show",
+    "pack",
     "exploit",
     "play",
     "dealer",

@@ -40,7 +40,7 @@ def match(
         list[str],
         typer.Argument(
             metavar="PLAYER PLAYER...",
-            help="[NAME=]KIND, where KIND is call, raise, fold, random, equity, human, "
+            help="[NAME=]KIND, where KIND is lethe, call, raise, fold, random, equity, human, "
             "FILE.strategy, FILE.py:CLASS, exec:COMMAND, listen:PORT or mqtt:NAME.",
         ),
     ],

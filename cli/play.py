@@ -20,8 +20,10 @@ def play(arguments: list[str]) -> None:
     if (host or port) if given.mqtt else (given.seat or not port):
         raise InputError("give either HOST and PORT, or --mqtt URL and perhaps --seat NAME")
     spec = parse_player(given.player)
-    bot = load_player(spec)
-    rules = load_game(given.game) if given.game else bot.game if spec.kind == "strategy" else None
+    rules = load_game(given.game) if given.game else None
+    bot = load_player(spec, rules)
+    if spec.kind in ("lethe", "strategy"):
+        rules = rules or bot.game
     try:
         if port:
             seed = secrets.randbits(64) if seed is None else seed
@@ -31,7 +33,7 @@ def play(arguments: list[str]) -> None:
             from lethe.agent.broker import parse_broker
             from lethe.agent.remote import RemoteBot
 
-            remote = RemoteBot(partial(load_player, spec), rules, seed)
+            remote = RemoteBot(partial(load_player, spec, rules), rules, seed)
             score = remote.serve(parse_broker(given.mqtt), given.seat or spec.name)
     except PlayerError as error:
         raise LetheError(f"{spec.name} {error}") from error
@@ -44,7 +46,7 @@ def play(arguments: list[str]) -> None:
 def _parser() -> ArgumentParser:
     parser = ArgumentParser("lethe play", description=play.__doc__, allow_abbrev=False)
     add = parser.add_argument
-    add("player", metavar="PLAYER", help="a built-in, FILE.strategy or FILE.py:CLASS")
+    add("player", metavar="PLAYER", help="lethe, a built-in, FILE.strategy or FILE.py:CLASS")
     add("host", metavar="HOST", nargs="?", help="where the dealer runs")
     add("port", metavar="PORT", nargs="?", type=whole_number(1, 2**16), help="this seat's port")
     add("--game", help="a bundled name or a .game file (default: a strategy's own, or limit)")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lethe.cli.output import Json, print_json
-from lethe.game import Action, InputError
+from lethe.game import Action, InputError, load_game
 
 if TYPE_CHECKING:
     from lethe.solver import Strategy
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def show(
-    file: Annotated[Path, typer.Argument(help="A strategy file.")],
+    file: Annotated[Path, typer.Argument(help="A strategy file, or lethe for the bundled one.")],
     state: Annotated[
         str | None, typer.Argument(help="A decision, such as 'MATCHSTATE:0:0:r:AsKs|'.")
     ] = None,
@@ -26,13 +26,18 @@ def show(
     ] = None,
     tree: Annotated[bool, typer.Option("--tree", help="Print the betting tree instead.")] = False,
     rounds: Annotated[int, typer.Option(min=1, help="How many rounds of the tree.")] = 1,
+    game: Annotated[
+        str, typer.Option(help="Which bundled strategy: limit or nolimit.", metavar="G")
+    ] = "limit",
     as_json: Json = False,
 ) -> None:
     """Show a strategy's facts and preflop chart, its betting tree, or its play in one state."""
+    from lethe.agent import bundled_strategy
     from lethe.solver import Strategy
     from lethe.solver.description import describe
 
-    strategy = Strategy.load(file)
+    bundled = str(file) == "lethe" and not file.is_file()
+    strategy = Strategy.load(bundled_strategy(load_game(game)) if bundled else file)
     if state:
         data, text = _decision(strategy, state)
     elif tree:

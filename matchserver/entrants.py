@@ -12,6 +12,7 @@ from pathlib import Path
 
 from lethe.agent import PlayerSpec, parse_player
 from lethe.agent.strategy_player import StrategyPlayer
+from lethe.game import Game
 from lethe.game.errors import InputError, LetheError
 from lethe.solver.parcel import Parcel, file_digest
 from lethe.solver.strategy import Strategy
@@ -33,7 +34,10 @@ class Entrant:
             stamps = {file: _stamp(file) for file in files}
             parcel = Parcel.of(*files)
             label = f"class {spec.class_name}" if spec.class_name else "strategy"
-            return Entrant(spec, parcel, {label: parcel.digest}, stamps)
+            digest = parcel.digest
+            if spec.threshold:
+                digest = hashlib.sha256(f"{digest} {spec.threshold}".encode()).hexdigest()
+            return Entrant(spec, parcel, {label: digest}, stamps)
         if spec.command:
             return _program(spec)
         return Entrant(spec, None, {}, {})
@@ -52,6 +56,10 @@ class Entrant:
         """Whether it is not Lethe's own, and so may learn during a match, or fail."""
         return self.attended or self.spec.kind in ("python", "exec")
 
+    def for_game(self, game: Game) -> "Entrant":
+        """The kind `lethe` has no file until the game is known."""
+        return Entrant.of(self.spec.for_game(game)) if self.spec.kind == "lethe" else self
+
     def local_spec(self) -> PlayerSpec:
         """The spec, with its file where the present worker has it."""
         return replace(self.spec, path=self.parcel.path()) if self.parcel else self.spec
@@ -59,7 +67,8 @@ class Entrant:
     def strategy_player(self) -> StrategyPlayer:
         """A new player, on a strategy that this process loads only once."""
         assert self.parcel
-        return StrategyPlayer(_load_strategy(self.parcel.path(), self.parcel.digest))
+        path, digest = self.parcel.path(), self.parcel.digest
+        return StrategyPlayer(_load_strategy(path, digest, self.spec.threshold))
 
     def check_unchanged(self) -> None:
         for file, stamp in self.stamps.items():
@@ -85,9 +94,9 @@ def enter(players: Sequence[str], folder: Path | None) -> list[Entrant]:
 
 
 @lru_cache(maxsize=64)
-def _load_strategy(path: Path, digest: str) -> Strategy:
+def _load_strategy(path: Path, digest: str, threshold: float) -> Strategy:
     """The digest keeps a file that has been trained again from being taken for the old one."""
-    return Strategy.load(path)
+    return Strategy.load(path).thresholded(threshold)
 
 
 def _stamp(file: Path) -> tuple[int, ...] | None:

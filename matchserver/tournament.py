@@ -11,7 +11,6 @@ from pathlib import Path
 
 from lethe.agent.broker import parse_broker
 from lethe.agent.link import Link
-from lethe.agent.strategy_player import StrategyPlayer
 from lethe.game import Game, InputError, load_game, parse_game
 from lethe.game.cache import cache_folder
 from lethe.game.gamefile import BUNDLED_GAMES, game_name
@@ -51,8 +50,8 @@ def run_tournament(
     table's `results.failures`.
     """
     entrants = enter(plan.players, base)
-    strategies = {e.name: e.strategy_player() for e in entrants if e.spec.kind == "strategy"}
-    game = _choose_game(plan, strategies, base)
+    game = _choose_game(plan, entrants, base)
+    entrants = [entrant.for_game(game) for entrant in entrants]
     pairings = _pairings(plan, entrants, game.players)
     broker = parse_broker(mqtt) if mqtt else None
     behind_broker = [entrant.spec for entrant in entrants if entrant.spec.kind == "mqtt"]
@@ -70,9 +69,8 @@ def run_tournament(
             Schedule(_first_match(plan, game, folder.manifest, pairing), goal, folder)
             for pairing in pairings
         ]
-        if not cluster:  # Workers find the tables in the cache, instead of building them unseen.
-            for player in strategies.values():
-                player.strategy.policy(progress=progress)
+        if not cluster:
+            _build_tables(pairings, progress)
         play = RemoteBots(broker, behind_broker, stack).play if broker else play_duplicate
         feed = Feed(stack.enter_context(Link(broker))) if broker else None
         director = Director(folder, schedules, plan.retries, progress, feed)
@@ -84,10 +82,18 @@ def run_tournament(
     return Crosstable.of(results)
 
 
-def _choose_game(
-    plan: Tournament, strategies: dict[str, StrategyPlayer], base: Path | None
-) -> Game:
-    """The game that is named, or else the strategies' own."""
+def _build_tables(pairings: list[tuple[Entrant, ...]], progress: Progress) -> None:
+    """So that workers find them in the cache. Against a person, a strategy can do without."""
+    for pairing in pairings:
+        if all(entrant.spec.kind != "human" for entrant in pairing):
+            for entrant in pairing:
+                if entrant.spec.kind == "strategy":
+                    entrant.strategy_player().strategy.policy(progress=progress)
+
+
+def _choose_game(plan: Tournament, entrants: list[Entrant], base: Path | None) -> Game:
+    """The game that is named, or else the strategy files' own."""
+    strategies = {e.name: e.strategy_player() for e in entrants if e.spec.kind == "strategy"}
     if plan.game:
         game = load_game(plan.game if plan.game in BUNDLED_GAMES else (base or Path()) / plan.game)
     else:

@@ -37,9 +37,11 @@ def preflop_chart(strategy: Strategy, betting: str = "") -> Chart:
             f"a preflop chart needs a first-round decision, and {betting!r} is past it"
         )
     node, hands = strategy.tree.find(state), deck_of(game).hands
-    buckets = strategy.cards.buckets(hands, [[]] * len(hands))[:, 0]
-    named = dict(zip(map(_hand_name, hands.tolist()), buckets.tolist(), strict=True))
-    return {name: strategy.probabilities_at(node, bucket) for name, bucket in named.items()}
+    named = {_hand_name(hand): hand for hand in hands.tolist()}
+    return {
+        name: strategy.probabilities_at(node, strategy.buckets_of(hand, ())[0])
+        for name, hand in named.items()
+    }
 
 
 def chart_grid(chart: Chart) -> list[list[str]]:

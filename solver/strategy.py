@@ -1,6 +1,9 @@
 """A trained strategy, and its file."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -8,14 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.abstraction import BettingTree, CardAbstraction, plan_rounds
+from lethe.abstraction.direct import DirectBuckets
 from lethe.abstraction.plan import ROUNDS
 from lethe.abstraction.tensorfile import Arrays, TensorFormat
 from lethe.game import Action, Game, View, parse_game
 from lethe.game.errors import InputError
 from lethe.game.progress import Progress, silent
 from lethe.native.tree import CERTAIN, NODE, Policy
+from lethe.solver.packing import RoundPacker, steps_by_round
 
-_FORMAT = TensorFormat("strategy", version=1)
+# Only a packed file needs version 2, so the others stay readable by releases that have only 1.
+_PLAIN, _FORMAT = TensorFormat("strategy", version=1), TensorFormat("strategy", version=2)
 
 
 @dataclass(frozen=True)
@@ -78,17 +84,48 @@ class Strategy(AbstractGame):
 
     @staticmethod
     def load(path: str | Path) -> "Strategy":
-        """Map a strategy file into memory, after checking all of it."""
+        """Map a strategy file into memory, or unpack it, after checking all of it."""
         facts, arrays = _FORMAT.read(Path(path))
         with _FORMAT.checking(Path(path)):
-            seen = AbstractGame.from_stored(facts, arrays)
-            tables = tuple(arrays[f"probabilities.{name}"] for name in ROUNDS[: seen.game.rounds])
-            return Strategy(seen.cards, seen.tree, tables, TrainingFacts(**facts["training"]))
+            seen, tables = AbstractGame.from_stored(facts, arrays), []
+            for number, buckets in enumerate(seen.cards.bucket_counts):
+                name = ROUNDS[number]
+                if "steps" in facts:
+                    packer = RoundPacker(seen.tree, number, facts["steps"][number])
+                    packed = arrays[f"packed.{name}"], arrays[f"pieces.{name}"]
+                    tables.append(packer.unpack(*packed, buckets))
+                else:
+                    tables.append(arrays[f"probabilities.{name}"])
+            training = TrainingFacts(**facts["training"])
+            return Strategy(seen.cards, seen.tree, tuple(tables), training)
 
-    def save(self, path: str | Path) -> None:
+    def save(self, path: str | Path, *, steps: int | Sequence[int] | None = None) -> None:
+        """With `steps`, for all rounds or for each, the file is packed: its probabilities are
+        rounded to multiples of 1 / steps, and compressed."""
         facts, arrays = self.stored()
-        arrays |= {f"probabilities.{ROUNDS[n]}": table for n, table in enumerate(self.tables)}
-        _FORMAT.write(Path(path), facts | {"training": asdict(self.training)}, arrays)
+        facts["training"] = asdict(self.training)
+        if steps is None:
+            arrays |= {f"probabilities.{ROUNDS[n]}": table for n, table in enumerate(self.tables)}
+            _PLAIN.write(Path(path), facts, arrays)
+            return
+        facts["steps"] = steps_by_round(steps, len(self.tables))
+        for number, (name, table) in enumerate(zip(ROUNDS, self.tables, strict=False)):
+            packer = RoundPacker(self.tree, number, facts["steps"][number])
+            arrays[f"packed.{name}"], arrays[f"pieces.{name}"] = packer.pack(table)
+        _FORMAT.write(Path(path), facts, arrays)
+
+    def thresholded(self, threshold: float) -> "Strategy":
+        """Without the actions whose chance is below the threshold, unless none is likelier.
+
+        At 1 only the likeliest are left, which is purification (Ganzfried et al. 2012).
+        """
+        if not 0 <= threshold <= 1:
+            raise InputError(f"a threshold must lie between 0 and 1, not {threshold}")
+        if not threshold:
+            return self
+        least = ceil(round(threshold * CERTAIN, 6))
+        tables = (self.tree.threshold(n, table, least) for n, table in enumerate(self.tables))
+        return replace(self, tables=tuple(tables))
 
     @property
     def information_sets(self) -> int:
@@ -101,8 +138,13 @@ class Strategy(AbstractGame):
             raise InputError("the hand is over, so there is nothing to decide")
         if state.actor != view.position:
             raise InputError(f"it is position {state.actor}'s turn, not {view.position}'s")
-        bucket = self.cards.buckets([view.hole], [view.board])[0, state.round]
-        return self.probabilities_at(self.tree.find(state), int(bucket))
+        bucket = self.buckets_of(view.hole, view.board)[state.round]
+        return self.probabilities_at(self.tree.find(state), bucket)
+
+    @cached_property
+    def buckets_of(self) -> Callable[[Sequence[int], Sequence[int]], list[int]]:
+        """Gives a hole and a board's bucket in each round so far, if it can without new tables."""
+        return DirectBuckets(self.cards).fastest()
 
     def probabilities_at(self, node: int, bucket: int) -> dict[Action, float]:
         at = self.tree.nodes[node]

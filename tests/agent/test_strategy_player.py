@@ -180,3 +180,21 @@ def test_a_file_is_a_player_that_knows_its_game(tmp_path):
         player.start(load_game("leduc"), 0)
     with pytest.raises(InputError, match="cannot play a game with numRanks = 4"):
         player.start(variant("kuhn", ranks=4), 0)
+
+
+def test_ranges_are_each_hands_chance_of_the_betting():
+    strategy = random_strategy(SHORT, buckets={"ehs": 2}, sizes=SIZES, never=0)
+    view = view_of("r200c/cr600")
+    ranges = StrategyPlayer(strategy).ranges(view)
+    for position, chances in enumerate(ranges):
+        assert set(map(frozenset, chances)) == set(
+            map(frozenset, combinations(set(SHORT.deck) - set(view.board), 2))
+        )
+        for hole, chance in chances.items():
+            deal = Deal((hole, hole), view.board)
+            steps = [
+                strategy.probabilities(View.of(before, deal, position))[action]
+                for before, action in view.state.history()
+                if before.actor == position
+            ]
+            assert chance == pytest.approx(np.prod(steps))

@@ -4,6 +4,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from random_strategies import random_strategy
 from servers import free_port
 from tournaments import figures, journal, pair, play, program
 
@@ -14,6 +15,7 @@ from lethe.game.tomlfile import parse_toml
 from lethe.matchserver.folder import read_folder
 from lethe.matchserver.plan import Tournament
 from lethe.matchserver.tournament import run_tournament
+from lethe.solver import Strategy
 
 
 def test_each_pairing_stops_at_its_interval_the_floor_or_the_cap(tmp_path):
@@ -156,3 +158,17 @@ def test_the_manuals_examples_run(tmp_path):
     settings = parse_toml(examples["toml"], Tournament, "the manual").model_dump()
     table = play(tmp_path, *settings.pop("players"), **settings)
     assert all(row.ci95 <= settings["ci"] for row in table.pair_rows)
+
+
+def test_a_purified_strategy_is_another_player(tmp_path):
+    path = tmp_path / "x.strategy"
+    random_strategy(load_game("leduc")).save(path)
+    Strategy.load(path).thresholded(1).save(tmp_path / "pure.strategy")
+    kinds = path, f"{path}:purify", tmp_path / "pure.strategy"
+    mixed, by_option, by_file = (
+        figures(play(tmp_path / str(number), f"x={kind}", "random", seed=1, hands=400))
+        for number, kind in enumerate(kinds)
+    )
+    assert mixed != by_option == by_file
+    with pytest.raises(InputError, match="x has changed"):
+        play(tmp_path / "0", f"x={path}:purify", "random", seed=1, hands=800)

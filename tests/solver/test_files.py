@@ -91,8 +91,8 @@ def test_wild_values_under_a_right_checksum_stay_inside_the_buckets(path):
 
 
 def test_a_newer_file_and_another_kind_of_file_are_named(path):
-    TensorFormat("strategy", 2).write(path, {}, {})
-    with pytest.raises(InputError, match=r"version 2.*upgrade Lethe"):
+    TensorFormat("strategy", 3).write(path, {}, {})
+    with pytest.raises(InputError, match=r"version 3.*upgrade Lethe"):
         Strategy.load(path)
     with pytest.raises(InputError, match="lethe-checkpoint"):
         Strategy.load(SAMPLES / "v1.strategy.checkpoint")
