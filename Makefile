@@ -6,7 +6,7 @@ BUILD_INPUTS := pyproject.toml setup.py native/ffibuild.py $(wildcard native/api
 # Matches start many short processes, which should not each compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint sanitize clean
+.PHONY: demo test lint sanitize bench clean
 
 demo: $(VENV)/installed
 	@$(VENV)/bin/lethe demo
@@ -19,6 +19,10 @@ lint: $(VENV)/installed-dev
 
 sanitize: $(VENV)/installed-dev
 	PATH="$(BIN):$$PATH" .ci/sanitize
+
+# docs/benchmarks.md lists the options, as in `make bench OPTIONS="--only dealer --acpc FOLDER"`.
+bench: $(VENV)/installed-dev
+	$(VENV)/bin/python benchmarks/page.py $(OPTIONS)
 
 clean:
 	rm -rf $(VENV) build native/*.so

@@ -31,6 +31,7 @@ METHODS = {
     "external-linear": Method(Algorithm.EXTERNAL, Weighting.LINEAR, pruning=False),
     "external-linear-pruned": Method(Algorithm.EXTERNAL, Weighting.LINEAR, pruning=True),
     "public-linear": Method(Algorithm.PUBLIC, Weighting.LINEAR),
+    "split-linear": Method(Algorithm.SPLIT, Weighting.LINEAR),
 }
 Snapshot = tuple[str, int]  # a method, and its processor seconds
 
@@ -73,7 +74,7 @@ def draw(exploits: dict[Snapshot, Exploitability], winnings: dict, path: Path) -
     left.yaxis.set_minor_formatter("{x:g}")
     left.set_xticks(sorted({seconds for _, seconds in exploits}))
     left.xaxis.set_minor_formatter("")
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
     figure.savefig(path, dpi=90)
 
 

@@ -69,7 +69,7 @@ def seconds_to_greet(player: str) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="a folder with dealer and example_player, built")
-    parser.add_argument("--hands", type=int, default=20_000)
+    parser.add_argument("--hands", type=int, default=8000)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--games", nargs="+", default=["limit", "nolimit"])
     parser.add_argument("--players", nargs="*", default=["call", "equity"], help="for `lethe play`")

@@ -82,12 +82,12 @@ def measurements(strategies: list[Path], hands: int, folder: str) -> Iterator[tu
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("strategies", nargs="*", type=Path, help="by default pr.8, trained briefly")
-    parser.add_argument("--hands", type=int, default=1_200_000, help="for the shorter whole run")
+    parser.add_argument("--hands", type=int, default=300_000, help="for the shorter whole run")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         strategies = options.strategies or [Path(folder, "pr.8.strategy")]
         if not options.strategies:
-            train(load_recipe("pr.8"), iterations=2_000_000).save(strategies[0])
+            train(load_recipe("pr.8"), iterations=1_000_000).save(strategies[0])
         peer = open_spiel_rate()
         rows = (
             [work, f"{rate:,.0f}", f"{peer:,.0f}", f"{rate / peer:.3g}"]

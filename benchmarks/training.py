@@ -1,12 +1,16 @@
-"""CFR iterations per second on pr.8, from a fresh start, beside Slumbot2019's run_ecfr."""
+"""CFR iterations per second on pr.8, from a fresh start, beside Slumbot2019's run_ecfr.
+
+Also how speed and memory change for pr.14, which is nine times the size.
+"""
 
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import NO_PEER, print_table
+from measure import NO_PEER, print_table, timed
 from slumbot import Slumbot
 
 from lethe.abstraction import CardAbstraction
@@ -14,12 +18,14 @@ from lethe.solver import Algorithm, Footprint, Method, Recipe, Trainer, Weightin
 
 # The peer neither weights nor prunes, so neither does the row that is set beside it.
 PLAIN_EXTERNAL = Method(Algorithm.EXTERNAL, Weighting.UNIFORM, pruning=False)
-DEALS_PER_BOARD = 8000  # Roughly, by the time that they take.
+# How many deals take about as long as one iteration, where that is a board.
+DEALS = {Algorithm.PUBLIC: 8000, Algorithm.SPLIT: 1000}
 METHODS = {
     "external sampling, plain": PLAIN_EXTERNAL,
     "external sampling, linear, pruned": Method(Algorithm.EXTERNAL),
     "chance sampling, linear": Method(Algorithm.CHANCE),
     "public sampling, linear": Method(Algorithm.PUBLIC),
+    "split sampling, linear": Method(Algorithm.SPLIT),
 }
 
 
@@ -38,9 +44,7 @@ def peer_rate(checkout: Path, recipe: Recipe, iterations: int) -> float:
 def rows(peer: Path | None, iterations: int) -> Iterator[list[str]]:
     for name, method in METHODS.items():
         recipe = replace(load_recipe("pr.8"), method=method)
-        count = (
-            iterations // DEALS_PER_BOARD if method.algorithm == Algorithm.PUBLIC else iterations
-        )
+        count = iterations // DEALS.get(method.algorithm, 1)
         one, two = (our_rate(recipe, threads, count) for threads in (1, 2))
         size = Footprint.of(recipe)
         beside = ["", ""] if method != PLAIN_EXTERNAL else [NO_PEER, ""]
@@ -51,13 +55,29 @@ def rows(peer: Path | None, iterations: int) -> Iterator[list[str]]:
         yield [name, f"{one:,.0f}", *beside, f"{two:,.0f}", f"{two / one:.2f}", bytes_per_pair]
 
 
+def growth(iterations: int) -> Iterator[list[str]]:
+    for name in ("pr.8", "pr.14"):
+        rates = []
+        for algorithm in (Algorithm.EXTERNAL, Algorithm.SPLIT):
+            recipe = replace(load_recipe(name), method=Method(algorithm))
+            trainer, count = Trainer(recipe), iterations // DEALS.get(algorithm, 1)
+            trainer.iterate(count)  # The first touch of each page of memory is slow.
+            rates.append(f"{count / timed(partial(trainer.iterate, count)):,.0f}")
+            del trainer
+        size = Footprint.of(recipe)
+        yield [f"`{name}`", f"{size.information_sets:,}", f"{size.sums_bytes / 1e9:.1f}", *rates]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="a built checkout of Slumbot2019")
-    parser.add_argument("--iterations", type=int, default=2_000_000)
+    parser.add_argument("--iterations", type=int, default=1_000_000)
     arguments = parser.parse_args()
     header = ["Method", "One thread", "Slumbot2019", "Ratio", "Two threads", "Gain", "Bytes a pair"]
     print_table(header, rows(arguments.peer, arguments.iterations))
+    print()
+    header = ["Recipe", "Information sets", "GB", "External, every core", "Split, every core"]
+    print_table(header, growth(arguments.iterations))
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection
 from typing import ParamSpec, TypeVar
 
 from lethe.game.errors import InputError, LetheError
+from lethe.native.cpu import cores
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -58,18 +59,12 @@ def open_workers(jobs: int | None = None, cluster: str | None = None) -> Workers
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
     if cluster is None:
-        return LocalWorkers(jobs or _cores())
+        return LocalWorkers(jobs or cores())
     try:
         from lethe.solver.cluster import ClusterWorkers
     except ModuleNotFoundError as error:
         raise InputError("--cluster needs Dask: pip install 'lethe-poker[cluster]'") from error
     return ClusterWorkers(cluster, jobs)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class _Process:

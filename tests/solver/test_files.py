@@ -35,10 +35,11 @@ def test_a_saved_strategy_comes_back_mapped_and_opens_in_safetensors(tmp_path):
     assert np.array_equal(loaded.tables[1], trained.tables[1])
 
 
-def test_the_stored_version_1_strategy_plays_as_it_did(tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_a_stored_strategy_plays_as_it_did(version, tmp_path, monkeypatch):
     monkeypatch.setenv("LETHE_CACHE", str(tmp_path))
-    strategy = Strategy.load(SAMPLES / "v1.strategy")
-    for line in (SAMPLES / "v1.decisions").read_text().splitlines():
+    strategy = Strategy.load(SAMPLES / f"{version}.strategy")
+    for line in (SAMPLES / f"{version}.decisions").read_text().splitlines():
         state, *chances = line.split()
         found = strategy.probabilities(parse_view(strategy.game, state))
         assert list(found.values()) == pytest.approx(list(map(float, chances)), abs=1e-4)

@@ -10,7 +10,6 @@ from random_strategies import random_strategy, variant
 
 from lethe.abstraction.tensorfile import TensorFormat
 from lethe.game import InputError
-from lethe.game.protocol import parse_view
 from lethe.solver import Strategy, exploitability, load_recipe, packing, train
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -56,14 +55,6 @@ def test_a_packed_equilibrium_is_still_one_and_packs_to_itself(tmp_path):
     assert exploitability(packed).value < 5
     packed.save(tmp_path / "y", steps=255)
     assert (tmp_path / "y").read_bytes() == (tmp_path / "x").read_bytes()
-
-
-def test_the_stored_version_2_strategy_plays_as_it_did():
-    strategy = Strategy.load(SAMPLES / "v2.strategy")
-    for line in (SAMPLES / "v2.decisions").read_text().splitlines():
-        state, *chances = line.split()
-        found = strategy.probabilities(parse_view(strategy.game, state))
-        assert list(found.values()) == pytest.approx(list(map(float, chances)), abs=1e-4)
 
 
 def test_bad_pieces_under_a_right_checksum_are_refused(tmp_path):
