@@ -12,7 +12,7 @@ Row = dict[str, Any]
 
 # The long runs go by iterations rather than time, so that they repeat exactly.
 PTTT_ITERATIONS = 562
-BLUFF_ITERATIONS = 133
+BLUFF_ITERATIONS = 1334
 
 # Lanctot et al., Table 1: information set-action pairs.
 TABLE_1 = {
