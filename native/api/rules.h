@@ -67,3 +67,6 @@ void lethe_payoffs(const lethe_game *game, const lethe_state *state, const uint8
 
 /* The number of board cards that are face up during a round. */
 int lethe_board_size(const lethe_game *game, int round);
+
+/* The number of cards in a whole deal: every position's hole cards, and the complete board. */
+int lethe_deal_size(const lethe_game *game);

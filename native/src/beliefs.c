@@ -1,19 +1,13 @@
 #include "beliefs.h"
-#include "players.h"
+#include "builtin.h"
 #include "translation.h"
 #include <string.h>
 
 static double fixed_chance(const lethe_lbr *lbr, const lethe_state *state, lethe_action_kind kind) {
-    double folds = state->can_fold ? lbr->fold_chance : 0;
-    double raises = state->can_raise ? lbr->raise_chance : 0;
-    return kind == LETHE_FOLD ? folds : kind == LETHE_RAISE ? raises : 1 - folds - raises;
-}
-
-lethe_action fixed_action(const lethe_lbr *lbr, const lethe_state *state, double draw) {
-    if (draw < fixed_chance(lbr, state, LETHE_RAISE))
-        return (lethe_action){LETHE_RAISE, lethe_pot_raise(lbr->game, state)};
-    bool folds = draw < 1 - fixed_chance(lbr, state, LETHE_CALL);
-    return (lethe_action){folds ? LETHE_FOLD : LETHE_CALL, 0};
+    legal_chances legal = chances_in(state, lbr->fold_chance, lbr->raise_chance);
+    return kind == LETHE_FOLD    ? legal.folds
+           : kind == LETHE_RAISE ? legal.raises
+                                 : 1 - legal.folds - legal.raises;
 }
 
 /* The weights of a node, which start at 0. NULL if there is no room for it. */

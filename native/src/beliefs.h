@@ -28,9 +28,6 @@ typedef struct {
     bool never_folds[LETHE_MAX_HANDS]; /* likewise */
 } holdings;
 
-/* The target's action in this state, if it has no strategy. */
-lethe_action fixed_action(const lethe_lbr *lbr, const lethe_state *state, double draw);
-
 /* The beliefs after the attacker's action, and after the target's. Both are taken in `state`. */
 void after_attack(const lethe_lbr *lbr, const holdings *live, const beliefs *before,
                   const lethe_state *state, lethe_action action, beliefs *after);

@@ -1,5 +1,5 @@
 #include "beliefs.h"
-#include "players.h"
+#include "builtin.h"
 #include "rng.h"
 #include "translation.h"
 #include <stdlib.h>
@@ -168,7 +168,9 @@ static void take_turn(attack *a, lethe_strategy_hand *target) {
             lethe_strategy_observe(target, state, action);
     } else {
         double draw = lethe_draw(lbr->seed, target->hand, state->actions);
-        action = lbr->policy ? lethe_strategy_act(target, state) : fixed_action(lbr, state, draw);
+        action = lbr->policy
+                     ? lethe_strategy_act(target, state)
+                     : builtin_action(lbr->game, state, lbr->fold_chance, lbr->raise_chance, draw);
         after_answer(lbr, &a->live, a->now, state, action, a->spare[0]);
     }
     beliefs *stale = a->now;
@@ -207,8 +209,7 @@ static void play_hand(attack *a, uint64_t hand, const uint8_t *deal, double *won
 
 bool lethe_lbr_play(const lethe_lbr *lbr, uint64_t first_deal, const uint8_t *deals, size_t count,
                     double *won, double *expected) {
-    const lethe_game *game = lbr->game;
-    int deal_size = 2 * game->hole_cards + lethe_board_size(game, game->rounds - 1);
+    int deal_size = lethe_deal_size(lbr->game);
     attack *a = calloc(1, sizeof *a);
     if (!a)
         return false;

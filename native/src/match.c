@@ -2,8 +2,8 @@
  * all seatings and only if one of them gets that far, and the tables' cache misses overlap. */
 #include "match.h"
 #include "bucket_batch.h"
+#include "builtin.h"
 #include "notation.h"
-#include "players.h"
 
 #include <string.h>
 
@@ -53,11 +53,10 @@ static inline int seat_at(const lethe_game *game, const deal *d, int position) {
 static void start_deal(const lethe_match *match, const lethe_state *blinds, size_t hand, char *text,
                        deal *d) {
     const lethe_game *game = match->game;
-    int holes = game->players * game->hole_cards;
     d->hand = hand;
     d->first_seat = (int)(hand % game->players);
-    d->cards = match->deals + hand * (holes + lethe_board_size(game, game->rounds - 1));
-    d->board = d->cards + holes;
+    d->cards = match->deals + hand * lethe_deal_size(game);
+    d->board = d->cards + game->players * game->hole_cards;
     d->live = true;
     for (int s = 0; s < match->seating_count; s++) {
         d->tables[s].state = *blinds;
@@ -133,13 +132,8 @@ static lethe_action choose(const lethe_match *match, const lethe_seating *seatin
     const lethe_entrant *actor = &match->entrants[seating->entrants[seat]];
     if (actor->policy)
         return lethe_strategy_act(&t->strategies[state->actor], state);
-    double raises = state->can_raise ? actor->raise_chance : 0;
-    double folds = state->can_fold ? actor->fold_chance : 0;
     double draw = lethe_draw(seating->seeds[seat], d->hand, state->actions);
-    if (draw >= raises)
-        return (lethe_action){draw < raises + folds ? LETHE_FOLD : LETHE_CALL, 0};
-    return (lethe_action){LETHE_RAISE,
-                          match->game->no_limit ? lethe_pot_raise(match->game, state) : 0};
+    return builtin_action(match->game, state, actor->fold_chance, actor->raise_chance, draw);
 }
 
 static void take(const lethe_game *game, lethe_action action, table *t) {

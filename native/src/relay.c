@@ -207,7 +207,7 @@ static bool play_hand(table *t, double *payoffs) {
 int lethe_relay_hands(const lethe_game *game, lethe_relay *relay, uint64_t hand,
                       const uint8_t *deals, int count, double seconds, char *betting,
                       double *payoffs) {
-    int deal_size = game->players * game->hole_cards + lethe_board_size(game, game->rounds - 1);
+    int deal_size = lethe_deal_size(game);
     table t = {.game = game, .relay = relay, .hand = hand, .deal = deals, .betting_end = betting};
     t.deadline = now(CLOCK_MONOTONIC) + seconds;
     relay->failed_file = -1;

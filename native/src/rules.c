@@ -178,3 +178,7 @@ int lethe_board_size(const lethe_game *game, int round) {
         size += game->board_cards[earlier];
     return size;
 }
+
+int lethe_deal_size(const lethe_game *game) {
+    return game->players * game->hole_cards + lethe_board_size(game, game->rounds - 1);
+}

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from servers import wait_until
 
 from lethe.agent import Player, load_player, parse_player
 from lethe.game import Action, load_game
@@ -76,13 +77,6 @@ def play(bad_seat, limits=PATIENT, game=KUHN, hands=6, opponent="call", **option
 def survivors():
     pids = Path("pids").read_text().split() if Path("pids").exists() else []
     return [pid for pid in pids if psutil.pid_exists(int(pid))]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @pytest.mark.parametrize(
