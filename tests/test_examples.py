@@ -4,9 +4,14 @@ import doctest
 import importlib
 import re
 import shlex
+import subprocess
+import sys
+import zipfile
 from pathlib import Path
 
 import pytest
+from made_up_logs import play_log
+from servers import free_port
 
 from lethe.cli.main import main
 from lethe.solver import parse_recipe
@@ -39,6 +44,27 @@ def test_the_manuals_python(page, tmp_path, monkeypatch):
     assert examples
     for example in examples:
         exec(example, {})
+
+
+def test_the_readmes_walk_through(tmp_path):
+    """Its shell blocks from a bot to a crosstable, with fewer hands and on free ports."""
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    text = text[text.index("**Connect a bot.**") : text.index("**Train an agent")]
+    (tmp_path / "station.py").write_text(re.search("(?s)```python\n(.*?)```", text)[1])
+    script = "wait\n".join(re.findall("(?s)```sh\n(.*?)```", text))
+    changes = {"18791": free_port(), "18792": free_port(), " 1000 ": " 20 "}
+    for old, new in {**changes, "--ci 100": "--hands 40"}.items():
+        assert old in script
+        script = script.replace(old, str(new))
+    with zipfile.ZipFile(tmp_path / "old-logs.zip", "w") as archive:
+        archive.writestr("old.log", play_log(names=("Carol", "Dave")).text)
+
+    script = f'lethe() {{ {shlex.quote(sys.executable)} -P -m lethe.cli "$@"; }}\n{script}'
+    done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, capture_output=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    assert b"Station" in (tmp_path / "report.html").read_bytes()
+    last_table = done.stdout.decode().rpartition("Winnings of the row player")[2]
+    assert all(name in last_table for name in ("Alice", "Bob", "Carol", "Dave"))
 
 
 def test_the_manuals_recipe():
