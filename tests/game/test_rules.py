@@ -3,9 +3,9 @@ import random
 from dataclasses import replace
 from itertools import islice
 
-import pyspiel
 import pytest
 from random_games import random_action, random_game, random_hand
+from universal_poker import open_spiel_game
 
 from lethe.game import Action, ActionKind, Deal, InputError, State, View, load_game, parse_cards
 from lethe.game.dealing import acpc_deals
@@ -127,27 +127,6 @@ def test_a_view_hides_cards_but_knows_the_payoffs():
                 assert hole == (cards.holes[other] if other == position or shown else ())
             assert view.board == cards.board[: sum(game.board_cards[: state.round + 1])]
         assert view.payoffs() == state.payoffs(cards)
-
-
-def open_spiel_game(game):
-    def row(numbers):
-        return " ".join(map(str, numbers))
-
-    sizes = {"stack": row(game.stacks)} if game.no_limit else {"raiseSize": row(game.raise_sizes)}
-    parameters = {
-        "betting": "nolimit" if game.no_limit else "limit",
-        "bettingAbstraction": "fullgame" if game.no_limit else "fcpa",
-        "numPlayers": game.players,
-        "numRounds": game.rounds,
-        "blind": row(game.blinds),
-        "firstPlayer": row(first + 1 for first in game.first_players),
-        "maxRaises": row(game.max_raises),
-        "numSuits": game.suits,
-        "numRanks": game.ranks,
-        "numHoleCards": game.hole_cards,
-        "numBoardCards": row(game.board_cards),
-    }
-    return pyspiel.load_game("universal_poker", parameters | sizes)
 
 
 def play_beside_open_spiel(rng, game, theirs, cards):
