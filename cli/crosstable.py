@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from lethe.cli.logoptions import LogGame
-from lethe.cli.output import progress
+from lethe.cli.output import Json, progress
 from lethe.matchserver.formats import Format
 
 
@@ -24,11 +24,13 @@ def crosstable(
         bool,
         typer.Option("--all-in-equity", help="Also score logs' early all-ins by exact equity."),
     ] = False,
+    as_json: Json = False,
 ) -> None:
     """Print who won how much from whom, with 95% intervals and both rankings."""
     from lethe.matchserver import Crosstable, load_results, render
 
     with progress() as report:
         results = load_results(*paths, game=game, all_in_equity=all_in_equity, progress=report)
+    text = render(Crosstable.of(results), Format.JSON if as_json else format)
     # A report is UTF-8 wherever it is made, as its HTML declares.
-    sys.stdout.buffer.write(render(Crosstable.of(results), format).encode())
+    sys.stdout.buffer.write(text.encode())
