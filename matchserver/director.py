@@ -94,7 +94,7 @@ class Director:
 
     def _report(self) -> None:
         done, expected = self._hands()
-        self._progress("playing", done, max(expected, 1), f"{done:,} hands")
+        self._progress("Playing", done, max(expected, 1), f"{done:,} hands")
         if self._feed:
             self._feed.update(done, expected, self.results)
 

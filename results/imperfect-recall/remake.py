@@ -84,7 +84,7 @@ def main() -> None:
     parser.add_argument("study", choices=STUDIES)
     parser.add_argument("work", type=Path, help="a folder for the strategies and checkpoints")
     parser.add_argument("--scale", type=positive, default=1, help="multiplies all the iterations")
-    parser.add_argument("--flops", type=positive, default=20, help="for exploitability, in limit")
+    parser.add_argument("--flops", type=positive, default=16, help="for exploitability, in limit")
     parser.add_argument("--jobs", type=positive, default=cores(), help="cores to use")
     given = parser.parse_args()
     study = STUDIES[given.study]
