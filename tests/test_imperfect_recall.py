@@ -26,7 +26,7 @@ def script(monkeypatch):
     return importlib.import_module
 
 
-@pytest.mark.parametrize(("name", "players"), [("nolimit", 5)])
+@pytest.mark.parametrize(("name", "players"), [("limit", 9), ("nolimit", 5)])
 def test_every_pairing_reached_the_papers_interval_and_is_on_the_page(name, players, script, lethe):
     study, page = script("studies").STUDIES[name], script("page")
     pairs = json.loads(lethe("crosstable", FOLDER / name, "--json").stdout)["pairs"]
