@@ -20,7 +20,7 @@ def markdown(header: list[str], rows: Iterable[list[str]]) -> str:
 
 
 def figure(value: float, digits: int = 0) -> str:
-    return f"{round(value, digits) + 0:,.{digits}f}".replace("-", "−")  # + 0 unsigns a zero.
+    return f"{value:z,.{digits}f}".replace("-", "−")
 
 
 def crosstable(study: Study, table: Crosstable) -> str:
@@ -62,9 +62,9 @@ def players(study: Study, table: pd.DataFrame) -> str:
     return markdown(list(columns), map(list, zip(*columns.values(), strict=True)))
 
 
-def tables(study: Study, folder: Path = FOLDER) -> str:
-    table = Crosstable.of(load_results(folder / study.name))
-    trained = pd.read_csv(folder / f"{study.name}.csv")
+def tables(study: Study) -> str:
+    table = Crosstable.of(load_results(FOLDER / study.name))
+    trained = pd.read_csv(FOLDER / f"{study.name}.csv")
     return f"{crosstable(study, table)}\n{players(study, trained)}"
 
 

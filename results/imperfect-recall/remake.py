@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from page import write_page
+from page import FOLDER, write_page
 from players import Player, train_all
 from studies import STUDIES, Study
 
@@ -20,7 +20,6 @@ from lethe.matchserver.folder import JOURNAL, MANIFEST
 from lethe.native.cpu import cores
 from lethe.solver import Strategy, exploitability
 
-FOLDER = Path(__file__).parent
 Row = dict[str, str | float]
 
 
