@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py native/ffibuild.py $(wildcard native/api/* native/src/*)
+BUILD_INPUTS := pyproject.toml setup.py native/ffibuild.py $(wildcard native/api/* native/src/*.[ch] native/src/*/*)
 
 # Matches start many short processes, which should not each compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE

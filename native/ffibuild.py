@@ -1,4 +1,4 @@
-"""The cffi build. Every header in api/ is declared to Python, and every file in src/ compiled."""
+"""The cffi build. Every header in api/ is declared to Python, and every file under src/ compiled."""
 
 import re
 from graphlib import TopologicalSorter
@@ -33,9 +33,9 @@ builder.cdef("\n".join(declarations(header) for header in headers_in_order()))
 builder.set_source(
     "lethe.native._kernels",
     "\n".join(f'#include "{header.name}"' for header in headers_in_order()),
-    sources=sorted(str(source) for source in SRC.glob("*.c")),
-    depends=sorted(str(header) for folder in (API, SRC) for header in folder.glob("*.h")),
-    include_dirs=[str(API)],
+    sources=sorted(str(source) for source in SRC.rglob("*.c")),
+    depends=sorted(str(header) for folder in (API, SRC) for header in folder.rglob("*.h")),
+    include_dirs=[str(API), str(SRC)],
     extra_compile_args=FLAGS,
     libraries=["m"],
 )

@@ -1,0 +1,178 @@
+#include "strength.h"
+#include "cards/boards.h"
+#include "rng.h"
+#include <string.h>
+
+typedef int16_t by_group __attribute__((vector_size(2 * LETHE_OPPONENT_GROUPS)));
+
+/* The hands seen so far, in all and by the cards that they hold. */
+typedef struct {
+    by_group all, holding[CARD_SLOTS];
+} tally;
+
+static inline void count_hand(tally *seen, const uint8_t *cards, by_group hand) {
+    seen->all += hand;
+    seen->holding[cards[0]] += hand;
+    seen->holding[cards[1]] += hand;
+}
+
+/* The hands that share no card with this one. If it was seen itself, that comes out one short. */
+static inline by_group compatible(const tally *seen, const uint8_t *cards) {
+    return seen->all - seen->holding[cards[0]] - seen->holding[cards[1]];
+}
+
+static inline by_group one_of(int group) {
+    const by_group groups = {0, 1, 2, 3, 4, 5, 6, 7};
+    return -(groups == (int16_t)group);
+}
+
+typedef struct {
+    int count;
+    uint16_t hands[LETHE_MAX_HANDS];
+    by_group points[LETHE_MAX_HANDS]; /* in the order of `hands` */
+    tally everyone;
+} showdown;
+
+/* Points are the weaker hands, plus the weaker and equal ones: one sweep from the weakest up. */
+static void show_down(const lethe_deck *deck, const uint8_t *board, int size,
+                      const uint8_t *group_of, showdown *result, bool avx2) {
+    uint32_t values[LETHE_MAX_HANDS];
+    uint16_t *hands = result->hands;
+    int count = result->count = live_hands(deck, board, size, hands);
+    rank_hands(deck, board, size, hands, count, values, avx2);
+    tally *seen = memset(&result->everyone, 0, sizeof(tally));
+    for (int first = 0, end = 0; first < count; first = end) {
+        for (; end < count && values[end] == values[first]; end++)
+            result->points[end] = compatible(seen, deck->hand_cards[hands[end]]);
+        for (int i = first; i < end; i++)
+            count_hand(seen, deck->hand_cards[hands[i]], one_of(group_of[hands[i]]));
+        for (int i = first; i < end; i++)
+            result->points[i] +=
+                compatible(seen, deck->hand_cards[hands[i]]) + one_of(group_of[hands[i]]);
+    }
+}
+
+void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
+                    uint16_t *points, bool avx2) {
+    static const uint8_t one_group[LETHE_MAX_HANDS] = {0};
+    memset(points, 0, count * deck->hands * sizeof *points);
+    for (size_t b = 0; b < count; b++, points += deck->hands) {
+        showdown result;
+        show_down(deck, boards + b * size, size, one_group, &result, avx2);
+        for (int i = 0; i < result.count; i++)
+            points[result.hands[i]] = result.points[i][0];
+    }
+}
+
+/* `cards` is the hole and then a complete board. One hand needs no sorting. */
+static int points_of(const lethe_deck *deck, const uint8_t *cards, int size, bool avx2) {
+    uint16_t hands[LETHE_MAX_HANDS];
+    uint32_t values[LETHE_MAX_HANDS];
+    uint32_t own = lethe_evaluate_set(card_set(cards, deck->hole_cards + size));
+    int count = live_hands(deck, cards, deck->hole_cards + size, hands), points = 0;
+    value_hands(deck, cards + deck->hole_cards, size, hands, count, values, avx2);
+    for (int i = 0; i < count; i++)
+        points += (own > values[i]) + (own >= values[i]);
+    return points;
+}
+
+/* Equal, and not 0, for boards that differ only in suits that can make nobody's flush. */
+static uint64_t board_key(const lethe_deck *deck, const uint8_t *board, int size) {
+    enum { FLUSH = 5, COUNT_BITS = 3, RANKS = LETHE_DECK / LETHE_SUITS };
+    int of_suit[LETHE_SUITS] = {0};
+    uint64_t counts = 0, suited = 0, suit = 0;
+    for (int i = 0; i < size; i++)
+        of_suit[board[i] % LETHE_SUITS]++;
+    for (int i = 0; i < size; i++) {
+        counts += (uint64_t)1 << COUNT_BITS * (board[i] / LETHE_SUITS);
+        if (of_suit[board[i] % LETHE_SUITS] + deck->hole_cards >= FLUSH)
+            suited |= 1u << board[i] / LETHE_SUITS, suit = board[i] % LETHE_SUITS;
+    }
+    return ((counts << RANKS | suited) * LETHE_SUITS + suit) + 1;
+}
+
+void lethe_final_points(const lethe_deck *deck, const uint8_t *hole, const uint8_t *board, int size,
+                        int full_size, uint16_t *points, bool avx2) {
+    enum { SLOTS = 2048 }; /* A hold'em flop's 1,081 boards have some 300 keys. */
+    uint64_t keys[SLOTS] = {0};
+    uint16_t found[SLOTS];
+    uint8_t cards[LETHE_MAX_DEAL];
+    int known = deck->hole_cards + size;
+    memcpy(cards, hole, deck->hole_cards), memcpy(cards + deck->hole_cards, board, size);
+    draws rest = draws_after(deck, cards, known, full_size - size);
+    while (next_draw(&rest, cards + known)) {
+        uint64_t key = board_key(deck, cards + deck->hole_cards, full_size);
+        size_t slot = rng_mix(key) % SLOTS;
+        if (keys[slot] != key)
+            keys[slot] = key, found[slot] = points_of(deck, cards, full_size, avx2);
+        *points++ = found[slot];
+    }
+}
+
+void lethe_group_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
+                          const uint8_t *group_of, int scale, int16_t *shares, bool avx2) {
+    size_t row = (size_t)deck->hands * LETHE_OPPONENT_GROUPS;
+    memset(shares, 0, count * row * sizeof *shares);
+    for (size_t b = 0; b < count; b++, shares += row) {
+        showdown result;
+        show_down(deck, boards + b * size, size, group_of, &result, avx2);
+        for (int i = 0; i < result.count; i++) {
+            int hand = result.hands[i];
+            by_group met =
+                compatible(&result.everyone, deck->hand_cards[hand]) + one_of(group_of[hand]);
+            /* A group that the cards block entirely counts as one tie. */
+            by_group points = result.points[i] - (met == 0), most = 2 * (met - (met == 0));
+            for (int group = 0; group < LETHE_OPPONENT_GROUPS; group++)
+                shares[hand * LETHE_OPPONENT_GROUPS + group] =
+                    (int16_t)((float)(points[group] * scale) / most[group] + 0.5f);
+        }
+    }
+}
+
+static void add_points(const uint16_t *points, table_row row, int hands, uint64_t *sums) {
+    for (int hand = 0; hand < hands; hand++) {
+        uint64_t value = points[row.start + row.hand[hand]];
+        sums[2 * hand] += value;
+        sums[2 * hand + 1] += value * value;
+    }
+}
+
+static void add_sums(const uint64_t *later, table_row row, int hands, uint64_t *sums) {
+    for (int hand = 0; hand < hands; hand++)
+        for (int power = 0; power < 2; power++)
+            sums[2 * hand + power] += later[2 * (row.start + row.hand[hand]) + power];
+}
+
+void lethe_sum_next_card(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
+                         const uint16_t *points, const uint64_t *later, uint64_t *sums) {
+    memset(sums, 0, count * deck->hands * 2 * sizeof *sums);
+    for (size_t b = 0; b < count; b++, sums += 2 * deck->hands) {
+        uint8_t board[LETHE_MAX_DEAL];
+        memcpy(board, boards + b * size, size);
+        for (draws next = draws_after(deck, board, size, 1); next_draw(&next, board + size);) {
+            table_row row = find_row(deck, board, size + 1);
+            if (points)
+                add_points(points, row, deck->hands, sums);
+            else
+                add_sums(later, row, deck->hands, sums);
+        }
+    }
+}
+
+void lethe_strength_histograms(const lethe_deck *deck, const uint8_t *boards, int size,
+                               size_t count, int full_size, const uint16_t *points,
+                               const uint8_t *bin_of, int bins, uint32_t *histograms) {
+    for (size_t b = 0; b < count; b++, histograms += deck->hands * bins) {
+        uint8_t board[LETHE_MAX_DEAL];
+        memcpy(board, boards + b * size, size);
+        draws rest = draws_after(deck, board, size, full_size - size);
+        while (next_draw(&rest, board + size)) {
+            table_row row = find_row(deck, board, full_size);
+            uint64_t dealt = card_set(board, full_size);
+            for (int hand = 0, hands = deck->hands; hand < hands; hand++) {
+                int bin = bin_of[points[row.start + row.hand[hand]]];
+                histograms[hand * bins + bin] += !(deck->hand_set[hand] & dealt);
+            }
+        }
+    }
+}

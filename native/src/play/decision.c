@@ -1,0 +1,28 @@
+#include "cards/cardset.h"
+#include "play/translation.h"
+#include "players.h"
+
+lethe_action lethe_strategy_act(lethe_strategy_hand *hand, const lethe_state *state) {
+    const lethe_policy *policy = hand->policy;
+    const lethe_game *game = hand->game;
+    int branch = 0;
+    if (in_step(&policy->nodes[hand->node], state))
+        branch = lethe_policy_pick(policy, hand->node, hand->buckets[state->round],
+                                   lethe_draw(hand->seed, hand->hand, state->actions));
+    move chosen = realise(policy->nodes, hand->node, branch, game, state);
+    if (chosen.action.kind == LETHE_FOLD &&
+        refuses_fold(policy->bucketing->deck, game, state, card_set(hand->hole, game->hole_cards),
+                     hand->board))
+        chosen = realise(policy->nodes, hand->node, branch + 1, game, state);
+    hand->node = chosen.node;
+    return chosen.action;
+}
+
+void lethe_strategy_observe(lethe_strategy_hand *hand, const lethe_state *before,
+                            lethe_action action) {
+    translation taken = translate(hand->policy->nodes, hand->node, hand->game, before, action);
+    /* An opponent with the same seed chose its action by this turn's ordinary draw. */
+    bool smaller = taken.smaller_chance >= 1 ||
+                   lethe_draw(~hand->seed, hand->hand, before->actions) < taken.smaller_chance;
+    hand->node = smaller ? taken.smaller : taken.larger;
+}

@@ -1,0 +1,77 @@
+#include "players.h"
+#include "cards/cardset.h"
+#include "cards/deckset.h"
+#include "evaluator.h"
+#include "rng.h"
+
+enum { MAX_HAND_ACTIONS = LETHE_MAX_ROUNDS * LETHE_MAX_ROUND_ACTIONS };
+
+static uint64_t decision_stream(uint64_t seed, uint64_t hand, int actions) {
+    return rng_stream(seed, hand * MAX_HAND_ACTIONS + actions);
+}
+
+float lethe_draw(uint64_t seed, uint64_t hand, int actions) {
+    uint64_t rng = decision_stream(seed, hand, actions);
+    return rng_unit(&rng);
+}
+
+int32_t lethe_pot_raise(const lethe_game *game, const lethe_state *state) {
+    int64_t total = state->bet;
+    for (int position = 0; position < game->players; position++)
+        total += position == state->actor ? state->bet : state->spent[position];
+    if (total < state->min_raise)
+        return state->min_raise;
+    return total > state->max_raise ? state->max_raise : (int32_t)total;
+}
+
+/* The unseen cards. Those from `left` on are out for the present rollout. */
+typedef struct {
+    uint64_t cards[LETHE_DECK];
+    int size, left;
+} stub;
+
+static stub unseen_cards(const lethe_game *game, uint64_t seen) {
+    stub unseen = {.size = 0};
+    uint64_t left = deck_set(game->suits, game->ranks) & ~seen;
+    for (int card = 0; card < LETHE_DECK; card++)
+        if (left & card_bit(card))
+            unseen.cards[unseen.size++] = card_bit(card);
+    return unseen;
+}
+
+static inline uint64_t draw_cards(stub *unseen, int count, uint64_t *rng) {
+    uint64_t drawn = 0;
+    while (count--) {
+        uint32_t pick = rng_below(rng, unseen->left--);
+        uint64_t card = unseen->cards[pick];
+        unseen->cards[pick] = unseen->cards[unseen->left];
+        unseen->cards[unseen->left] = card;
+        drawn |= card;
+    }
+    return drawn;
+}
+
+double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, const uint8_t *cards,
+                            int rollouts, uint64_t seed, uint64_t hand) {
+    int shown = lethe_board_size(game, state->round);
+    int to_come = lethe_board_size(game, game->rounds - 1) - shown;
+    int opponents = game->players - 1 - __builtin_popcount(state->folded);
+    uint64_t hole = card_set(cards, game->hole_cards);
+    uint64_t known_board = card_set(cards + game->hole_cards, shown);
+    uint64_t rng = decision_stream(seed, hand, state->actions);
+    stub unseen = unseen_cards(game, hole | known_board);
+
+    double shares = 0;
+    for (int rollout = 0; rollout < rollouts; rollout++) {
+        unseen.left = unseen.size;
+        uint64_t board = known_board | draw_cards(&unseen, to_come, &rng);
+        uint32_t own = lethe_evaluate_set(hole | board), other = 0;
+        int winners = 1;
+        for (int opponent = 0; opponent < opponents && other <= own; opponent++) {
+            other = lethe_evaluate_set(board | draw_cards(&unseen, game->hole_cards, &rng));
+            winners += other == own;
+        }
+        shares += other > own ? 0 : 1.0 / winners;
+    }
+    return shares / rollouts;
+}

@@ -1,0 +1,221 @@
+#include "play/builtin.h"
+#include "play/translation.h"
+#include "response/beliefs.h"
+#include "rng.h"
+#include <stdlib.h>
+#include <string.h>
+
+/* With more ways than this to complete the board, so many are drawn. */
+enum { RUNOUTS = 48 };
+
+typedef struct {
+    const lethe_lbr *lbr;
+    int position; /* the attacker's */
+    const uint8_t *hole, *board;
+    uint64_t rng;
+    lethe_state state;
+
+    int round; /* the last one whose cards the attacker has seen */
+    holdings live;
+    enum { UNKNOWN, DRAWN, EXACT } margins_are;
+    double margins[LETHE_MAX_HANDS]; /* against each live hand: the chance to win, less to lose */
+    beliefs *now, *spare[2], room[3];
+} attack;
+
+/* Drops the hands that the next round's cards block, and finds the buckets of the rest. */
+static void see_next_round(attack *a) {
+    const lethe_lbr *lbr = a->lbr;
+    holdings *live = &a->live;
+    uint64_t seen = card_set(a->board, lethe_board_size(lbr->game, ++a->round));
+    int count = 0;
+    for (int i = 0; i < live->count; i++) {
+        live->hands[count] = live->hands[i], live->buckets[count] = live->buckets[i];
+        count += !(lbr->deck->hand_set[live->hands[i]] & seen);
+    }
+    live->count = count, a->margins_are = UNKNOWN;
+    if (!lbr->policy)
+        return;
+    lethe_bucket_round(lbr->policy->bucketing, a->round, a->board, live->hands, count,
+                       live->buckets);
+    for (int i = 0; i < count; i++)
+        live->never_folds[i] = refuses_fold(lbr->deck, lbr->game, &a->state,
+                                            lbr->deck->hand_set[live->hands[i]], a->board);
+}
+
+/* `cards` are the attacker's, and then a complete board. */
+static void add_showdown(attack *a, const uint8_t *cards, int size, int *showdowns) {
+    const lethe_deck *deck = a->lbr->deck;
+    uint64_t dealt = card_set(cards, size);
+    uint16_t hands[LETHE_MAX_HANDS], places[LETHE_MAX_HANDS];
+    uint32_t own = lethe_evaluate_set(dealt), values[LETHE_MAX_HANDS];
+    int count = 0;
+    for (int i = 0; i < a->live.count; i++) {
+        hands[count] = a->live.hands[i], places[count] = i;
+        count += !(deck->hand_set[a->live.hands[i]] & dealt);
+    }
+    value_hands(deck, cards + deck->hole_cards, size - deck->hole_cards, hands, count, values,
+                a->lbr->avx2);
+    for (int i = 0; i < count; i++) {
+        a->margins[places[i]] += (own > values[i]) - (own < values[i]);
+        showdowns[places[i]]++;
+    }
+}
+
+static void find_margins(attack *a) {
+    const lethe_deck *deck = a->lbr->deck;
+    const lethe_game *game = a->lbr->game;
+    int known = deck->hole_cards + lethe_board_size(game, a->round);
+    int size = deck->hole_cards + lethe_board_size(game, game->rounds - 1);
+    int unseen = deck->size - known, showdowns[LETHE_MAX_HANDS] = {0};
+    uint8_t cards[LETHE_MAX_DEAL];
+    memcpy(cards, a->hole, deck->hole_cards);
+    memcpy(cards + deck->hole_cards, a->board, known - deck->hole_cards);
+    memset(a->margins, 0, sizeof a->margins);
+
+    double runouts = 1;
+    for (int card = 0; card < size - known; card++)
+        runouts = runouts * (unseen - card) / (card + 1);
+    draws all = draws_after(deck, cards, known, size - known);
+    while (runouts <= RUNOUTS && next_draw(&all, cards + known))
+        add_showdown(a, cards, size, showdowns);
+    for (int runout = 0; runouts > RUNOUTS && runout < RUNOUTS; runout++) {
+        for (int card = 0; card < size - known; card++) {
+            uint8_t *picked = &all.cards[card + rng_below(&a->rng, unseen - card)];
+            cards[known + card] = *picked;
+            *picked = all.cards[card], all.cards[card] = cards[known + card];
+        }
+        add_showdown(a, cards, size, showdowns);
+    }
+    for (int i = 0; i < a->live.count; i++)
+        a->margins[i] /= showdowns[i] ? showdowns[i] : 1;
+    a->margins_are = runouts <= RUNOUTS ? EXACT : DRAWN;
+}
+
+/* The weight of some beliefs, and their margins summed by weight. */
+typedef struct {
+    double weight, margin;
+} standing;
+
+static standing standing_against(const attack *a, const beliefs *these) {
+    double weights[LETHE_MAX_HANDS];
+    standing sum = {0, 0};
+    total_weights(&a->live, these, weights);
+    for (int i = 0; i < a->live.count; i++)
+        sum.weight += weights[i], sum.margin += weights[i] * a->margins[i];
+    return sum;
+}
+
+/* What each player has at stake in a showdown, once this state's bet is called. */
+static double stake_after_call(const lethe_game *game, const lethe_state *state) {
+    return state->bet < effective_stack(game) ? state->bet : effective_stack(game);
+}
+
+/* What a raise wins from the whole range, if all that do not fold call and check down. */
+static double worth_of_raise(attack *a, standing all, lethe_action raise) {
+    lethe_state raised = a->state;
+    lethe_apply(a->lbr->game, &raised, raise.kind, raise.size);
+    after_attack(a->lbr, &a->live, a->now, &a->state, raise, a->spare[0]);
+    after_answer(a->lbr, &a->live, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
+                 a->spare[1]);
+    standing folds = standing_against(a, a->spare[1]);
+    return folds.weight * raised.spent[!a->position] +
+           (all.margin - folds.margin) * stake_after_call(a->lbr->game, &raised);
+}
+
+static lethe_action choose(attack *a) {
+    const lethe_lbr *lbr = a->lbr;
+    const lethe_state *state = &a->state;
+    lethe_action best = {LETHE_CALL, 0};
+    if (state->round < lbr->first_round)
+        return best;
+    if (a->margins_are == UNKNOWN)
+        find_margins(a);
+    standing all = standing_against(a, a->now);
+    double most = all.margin * stake_after_call(lbr->game, state);
+    double folded = -all.weight * state->spent[a->position];
+    if (state->can_fold && folded > most)
+        best.kind = LETHE_FOLD, most = folded;
+    for (int bet = 0; state->can_raise && bet < lbr->bets; bet++) {
+        lethe_action raise = raise_by_pots(lbr->game, state, lbr->pots[bet]);
+        double worth = worth_of_raise(a, all, raise);
+        if (worth > most)
+            best = raise, most = worth;
+    }
+    return best;
+}
+
+static void begin(attack *a, uint64_t hand, const uint8_t *deal) {
+    const lethe_deck *deck = a->lbr->deck;
+    a->position = hand % 2, a->round = -1;
+    a->hole = deal + a->position * deck->hole_cards, a->board = deal + 2 * deck->hole_cards;
+    a->rng = rng_stream(rng_mix(a->lbr->seed + 1), hand);
+    lethe_start(a->lbr->game, &a->state);
+    a->live.count = live_hands(deck, a->hole, deck->hole_cards, a->live.hands);
+    a->now = a->room, a->spare[0] = a->room + 1, a->spare[1] = a->room + 2;
+    a->now->count = 1, a->now->complete = true, a->now->at->node = 0;
+    for (int other = 0; other < deck->hands; other++)
+        a->now->at->weight[other] = 1;
+}
+
+static void take_turn(attack *a, lethe_strategy_hand *target) {
+    const lethe_lbr *lbr = a->lbr;
+    const lethe_state *state = &a->state;
+    lethe_action action;
+    if (state->actor == a->position) {
+        action = choose(a);
+        after_attack(lbr, &a->live, a->now, state, action, a->spare[0]);
+        if (lbr->policy)
+            lethe_strategy_observe(target, state, action);
+    } else {
+        double draw = lethe_draw(lbr->seed, target->hand, state->actions);
+        action = lbr->policy
+                     ? lethe_strategy_act(target, state)
+                     : builtin_action(lbr->game, state, lbr->fold_chance, lbr->raise_chance, draw);
+        after_answer(lbr, &a->live, a->now, state, action, a->spare[0]);
+    }
+    beliefs *stale = a->now;
+    a->now = a->spare[0], a->spare[0] = stale;
+    lethe_apply(lbr->game, &a->state, action.kind, action.size);
+}
+
+static void play_hand(attack *a, uint64_t hand, const uint8_t *deal, double *won,
+                      double *expected) {
+    const lethe_lbr *lbr = a->lbr;
+    const lethe_game *game = lbr->game;
+    uint32_t buckets[LETHE_BUCKET_ROUNDS];
+    begin(a, hand, deal);
+    const uint8_t *hole = deal + !a->position * game->hole_cards;
+    lethe_strategy_hand target = {lbr->policy, game, lbr->seed, hand, hole, a->board, buckets, 0};
+    if (lbr->policy)
+        lethe_bucket_deals(lbr->policy->bucketing, game->rounds, hole, a->board, 1, buckets);
+    while (!a->state.finished) {
+        if (a->round < a->state.round)
+            see_next_round(a);
+        take_turn(a, &target);
+    }
+
+    double payoffs[LETHE_MAX_PLAYERS];
+    lethe_payoffs(game, &a->state, deal, payoffs);
+    *won = *expected = payoffs[a->position];
+    if (!a->state.showdown || !a->now->complete)
+        return;
+    /* The boards that were drawn to choose an action would flatter it. */
+    if (a->margins_are != EXACT)
+        find_margins(a);
+    standing all = standing_against(a, a->now);
+    if (all.weight > 0)
+        *expected = all.margin / all.weight * stake_after_call(game, &a->state);
+}
+
+bool lethe_lbr_play(const lethe_lbr *lbr, uint64_t first_deal, const uint8_t *deals, size_t count,
+                    double *won, double *expected) {
+    int deal_size = lethe_deal_size(lbr->game);
+    attack *a = calloc(1, sizeof *a);
+    if (!a)
+        return false;
+    a->lbr = lbr;
+    for (size_t i = 0; i < 2 * count; i++)
+        play_hand(a, 2 * first_deal + i, deals + i / 2 * deal_size, &won[i], &expected[i]);
+    free(a);
+    return true;
+}

@@ -1,0 +1,294 @@
+#include "logscan.h"
+#include "cards/cardset.h"
+#include "cards/deckset.h"
+#include <math.h>
+#include <string.h>
+
+enum { KEYWORD, NUMBER, BETTING, CARDS, PAYOFFS, NAMES, FIELDS };
+enum { MAX_DIGITS = 15 }; /* that a double holds exactly */
+static const double ROUNDING = 1e-6;
+
+typedef struct {
+    const char *start, *end;
+} span;
+
+static size_t length(span text) {
+    return (size_t)(text.end - text.start);
+}
+
+static bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static bool is_space(char c) {
+    return c == ' ' || c == '\t';
+}
+
+static span trimmed(span text) {
+    while (length(text) && is_space(*text.start))
+        text.start++;
+    while (length(text) && is_space(text.end[-1]))
+        text.end--;
+    return text;
+}
+
+static bool starts_with(span text, const char *prefix) {
+    return length(text) >= strlen(prefix) && !memcmp(text.start, prefix, strlen(prefix));
+}
+
+static bool is_remark(span line) {
+    return (*line.start == '#' || *line.start == ';') &&
+           !starts_with(line, "# name/game/hands/seed ");
+}
+
+/* A comment starts at a # after a space, since a name may have one inside. */
+static span without_comment(span line) {
+    for (const char *at = line.start + 1; (at = memchr(at, '#', (size_t)(line.end - at))); at++)
+        if (is_space(at[-1]))
+            return trimmed((span){line.start, at});
+    return line;
+}
+
+/* Returns the number of parts, or `most + 1` if there are more. */
+static int split(span text, char separator, span *parts, int most) {
+    for (int count = 0; count < most; count++) {
+        const char *end = memchr(text.start, separator, length(text));
+        parts[count] = (span){text.start, end ? end : text.end};
+        if (!end)
+            return count + 1;
+        text.start = end + 1;
+    }
+    return most + 1;
+}
+
+static uint64_t stirred(uint64_t sum) {
+    sum = (sum ^ sum >> 32) * 0x9e3779b97f4a7c15u;
+    return sum ^ sum >> 29;
+}
+
+static uint64_t hash(span text) {
+    uint64_t sum = stirred(length(text)), word;
+    for (; length(text) >= sizeof word; text.start += sizeof word) {
+        memcpy(&word, text.start, sizeof word);
+        sum = stirred(sum ^ word);
+    }
+    for (word = 0; length(text); text.start++)
+        word = word << 8 | (uint8_t)*text.start;
+    return stirred(stirred(sum ^ word));
+}
+
+/* Consumes a whole number. Returns -1 if there is none. */
+static int64_t take_digits(span *text) {
+    int64_t value = 0;
+    int digits = 0;
+    for (; length(*text) && is_digit(*text->start) && digits < MAX_DIGITS; digits++)
+        value = 10 * value + (*text->start++ - '0');
+    return digits ? value : -1;
+}
+
+static bool take(span *text, char wanted) {
+    bool found = length(*text) && *text->start == wanted;
+    text->start += found;
+    return found;
+}
+
+static bool read_chips(span text, double *chips) {
+    bool negative = take(&text, '-');
+    int64_t whole = take_digits(&text);
+    *chips = (double)whole;
+    if (take(&text, '.'))
+        for (double unit = 0.1; length(text) && is_digit(*text.start); unit /= 10)
+            *chips += unit * (*text.start++ - '0');
+    *chips = negative ? -*chips : *chips;
+    return whole >= 0 && !length(text);
+}
+
+/* The ACPC's dealer also reads capitals, k for a check and b for a bet. */
+static int action_kind(char letter) {
+    static const int8_t successors[256] = {
+        ['f'] = 1 + LETHE_FOLD,  ['c'] = 1 + LETHE_CALL,  ['k'] = 1 + LETHE_CALL,
+        ['r'] = 1 + LETHE_RAISE, ['b'] = 1 + LETHE_RAISE,
+    };
+    return successors[(uint8_t)letter | 0x20] - 1;
+}
+
+/* The card that the text starts with, or -1. */
+static int leading_card(span text) {
+    static const int8_t ranks[256] = {
+        ['2'] = 1, 2, 3, 4, 5, 6, 7, 8, ['T'] = 9, ['J'] = 10, ['Q'] = 11, ['K'] = 12, ['A'] = 13};
+    static const int8_t suits[256] = {['c'] = 1, ['d'] = 2, ['h'] = 3, ['s'] = 4};
+    if (length(text) < 2)
+        return -1;
+    int rank = ranks[(uint8_t)text.start[0]], suit = suits[(uint8_t)text.start[1]];
+    return rank && suit ? LETHE_SUITS * (rank - 1) + suit - 1 : -1;
+}
+
+static bool is_betting(span text) {
+    while (length(text)) {
+        if (take(&text, '/'))
+            continue;
+        int kind = action_kind(*text.start++);
+        if (kind < 0)
+            return false;
+        if (kind == LETHE_RAISE)
+            take_digits(&text);
+    }
+    return true;
+}
+
+static bool is_cards(span text) {
+    while (length(text)) {
+        if (leading_card(text) >= 0)
+            text.start += 2;
+        else if (!take(&text, '|') && !take(&text, '/'))
+            return false;
+    }
+    return true;
+}
+
+static bool precedes(span one, span other) {
+    size_t shared = length(one) < length(other) ? length(one) : length(other);
+    int order = memcmp(one.start, other.start, shared);
+    return order ? order < 0 : length(one) < length(other);
+}
+
+static bool read_names(span text, int players, lethe_log_line *line) {
+    span names[LETHE_MAX_PLAYERS];
+    if (split(text, '|', names, players) != players)
+        return false;
+    for (int position = 0; position < players; position++) {
+        if (!length(names[position]))
+            return false;
+        line->table_hash += hash(names[position]);
+        for (int earlier = 0; earlier < position; earlier++)
+            line->players[precedes(names[position], names[earlier]) ? earlier : position]++;
+    }
+    return true;
+}
+
+/* The fields that mean the same in every game. */
+static lethe_verdict read_fields(const span *fields, int *players, lethe_log_line *line) {
+    span digits = fields[NUMBER], payoffs[LETHE_MAX_PLAYERS], holes;
+    int64_t number = take_digits(&digits);
+    if (number < 0 || number > UINT32_MAX || length(digits))
+        return LETHE_LINE_BAD_NUMBER;
+    line->number = (uint32_t)number;
+    split(fields[CARDS], '/', &holes, 1);
+    line->hole_hash = (uint32_t)hash(holes);
+
+    *players = split(fields[PAYOFFS], '|', payoffs, LETHE_MAX_PLAYERS);
+    if (*players < 2 || *players > LETHE_MAX_PLAYERS)
+        return LETHE_LINE_BAD_PAYOFFS;
+    for (int position = 0; position < *players; position++)
+        if (!read_chips(payoffs[position], &line->payoffs[position]))
+            return LETHE_LINE_BAD_PAYOFFS;
+    return read_names(fields[NAMES], *players, line) ? LETHE_LINE_SOUND : LETHE_LINE_BAD_NAMES;
+}
+
+/* Whether the betting is a whole legal hand. The slashes after the last action may be missing. */
+static bool replay_betting(const lethe_game *game, span text, lethe_state *state, int *last_round) {
+    int slashes = 0;
+    lethe_start(game, state);
+    while (length(text)) {
+        if (take(&text, '/')) {
+            slashes++;
+            continue;
+        }
+        int kind = action_kind(*text.start++);
+        int64_t size = game->no_limit && kind == LETHE_RAISE ? take_digits(&text) : 0;
+        if (kind < 0 || slashes != state->round || !lethe_is_legal(game, state, kind, size))
+            return false;
+        *last_round = state->round;
+        lethe_apply(game, state, kind, (int32_t)size);
+    }
+    return state->finished && slashes <= state->round;
+}
+
+/* Moves `count` cards from the text and the deck to the deal. */
+static bool take_cards(span *text, int count, uint64_t *deck, uint8_t **deal) {
+    for (; count; count--, text->start += 2) {
+        int card = leading_card(*text);
+        if (card < 0 || !(*deck & card_bit(card)))
+            return false;
+        *deck ^= card_bit(card);
+        *(*deal)++ = (uint8_t)card;
+    }
+    return true;
+}
+
+/* Whether the cards are a deal, as far as the round that the hand reached or further. */
+static bool read_deal(const lethe_game *game, span text, int reached, uint8_t *deal) {
+    uint64_t deck = deck_set(game->suits, game->ranks);
+    for (int position = 0; position < game->players; position++)
+        if ((position && !take(&text, '|')) || !take_cards(&text, game->hole_cards, &deck, &deal))
+            return false;
+    for (int round = 0; round < game->rounds && (round <= reached || length(text)); round++)
+        if ((round && !take(&text, '/')) ||
+            !take_cards(&text, game->board_cards[round], &deck, &deal))
+            return false;
+    return !length(text);
+}
+
+static lethe_verdict replay(const lethe_game *game, const span *fields, lethe_log_line *line) {
+    lethe_state state;
+    int last_round = 0;
+    if (!replay_betting(game, fields[BETTING], &state, &last_round))
+        return LETHE_LINE_WRONG_BETTING;
+    if (!read_deal(game, fields[CARDS], state.round, line->deal))
+        return LETHE_LINE_WRONG_CARDS;
+    line->shown = (uint8_t)lethe_board_size(game, last_round);
+    line->early_all_in = line->shown < lethe_board_size(game, state.round);
+
+    lethe_verdict verdict = LETHE_LINE_SOUND;
+    lethe_payoffs(game, &state, line->deal, line->due);
+    for (int position = 0; position < game->players; position++) {
+        line->spent[position] = state.spent[position];
+        line->folded[position] = state.folded >> position & 1;
+        if (fabs(line->due[position] - line->payoffs[position]) > ROUNDING)
+            verdict = LETHE_LINE_WRONG_PAYOFFS;
+    }
+    return verdict;
+}
+
+static lethe_verdict scan_line(const lethe_game *game, span text, lethe_log_line *line) {
+    line->length = (uint32_t)length(text);
+    if (!starts_with(text, "STATE:"))
+        return LETHE_LINE_NOT_A_HAND;
+    text = without_comment(text);
+    line->length = (uint32_t)length(text);
+    line->text_hash = (uint32_t)hash(text);
+
+    span fields[FIELDS];
+    int count = split(text, ':', fields, FIELDS), players = 0;
+    if (count != FIELDS)
+        return count < FIELDS ? LETHE_LINE_FEW_FIELDS : LETHE_LINE_MANY_FIELDS;
+    lethe_verdict verdict = read_fields(fields, &players, line);
+    if (verdict != LETHE_LINE_SOUND)
+        return verdict;
+    verdict = players == game->players ? replay(game, fields, line) : LETHE_LINE_WRONG_PLAYERS;
+    /* What replays is well formed, so only the rest pay for these checks. */
+    if (verdict != LETHE_LINE_SOUND && !is_betting(fields[BETTING]))
+        return LETHE_LINE_BAD_BETTING;
+    if (verdict != LETHE_LINE_SOUND && !is_cards(fields[CARDS]))
+        return LETHE_LINE_BAD_CARDS;
+    return verdict;
+}
+
+size_t lethe_scan_log(const lethe_game *game, const char *text, size_t size,
+                      lethe_log_line *lines) {
+    size_t count = 0;
+    uint32_t number = 0;
+    for (size_t offset = 0; offset < size; number++) {
+        span whole;
+        split((span){text + offset, text + size}, '\n', &whole, 1);
+        offset += length(whole) + 1;
+        span content = trimmed(whole);
+        if (!length(content) || is_remark(content))
+            continue;
+        lethe_log_line *line = &lines[count++];
+        line->line = number;
+        line->start = (uint32_t)(content.start - text);
+        line->verdict = (uint8_t)scan_line(game, content, line);
+    }
+    return count;
+}
