@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from lethe.abstraction.tensorfile import Arrays, TensorFormat
-from lethe.game.atomic import remove_partial_writes
-from lethe.game.cache import cache_folder
+from lethe.files.atomic import remove_partial_writes
+from lethe.files.cache import cache_folder
+from lethe.files.tensors import Arrays, TensorFormat
 from lethe.game.errors import InputError, LetheError
 
 # The version is part of the folder's name, so releases that differ do not undo each other's work.

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.abstraction.cache import cached, is_cached
-from lethe.abstraction.clusters import DIMENSIONS, cluster_table, cluster_table_name, fit_clusters
+from lethe.abstraction.kmeans_buckets import DIMENSIONS, fit_kmeans, kmeans_table, kmeans_table_name
 from lethe.abstraction.percentile import fit_thresholds
 from lethe.abstraction.plan import (
     LOSSLESS,
-    Digit,
+    BucketDigit,
     Plan,
     RoundPlan,
     lossless_indexer,
@@ -20,11 +20,12 @@ from lethe.abstraction.plan import (
 )
 from lethe.abstraction.public import STRENGTH_BUCKETS, fit_public
 from lethe.abstraction.strength import HandStrength, strength_table_name
-from lethe.abstraction.tables import Effort, board_sequences, deck_name, deck_of
-from lethe.abstraction.tensorfile import Arrays, fingerprint
+from lethe.abstraction.tables import board_sequences, deck_name, deck_of
+from lethe.files.tensors import Arrays, fingerprint
 from lethe.game import Game
-from lethe.game.progress import Progress, silent
 from lethe.native.bucketing import Bucketing, RoundBuckets, Split
+from lethe.workers.pool import Pool
+from lethe.workers.progress import Progress, silent
 
 
 @dataclass(eq=False)
@@ -51,11 +52,11 @@ class CardAbstraction:
         progress: Progress = silent,
     ) -> "CardAbstraction":
         """Find the thresholds and clusters that a plan asks for, or read them from the cache."""
-        fitted, effort = CardAbstraction(game, (), {}), Effort(threads, progress)
+        fitted, pool = CardAbstraction(game, (), {}), Pool(threads, progress)
         for round_ in plan:
             fitted = replace(fitted, plan=(*fitted.plan, RoundPlan(round_.remembered)))
             for digit in round_.new:
-                fitted = fitted._with_digit(digit, seed, effort)
+                fitted = fitted._with_digit(digit, seed, pool)
         return fitted
 
     @property
@@ -69,12 +70,12 @@ class CardAbstraction:
     def bucketing(self, *, threads: int | None = None, progress: Progress = silent) -> Bucketing:
         """The buckets as kernels take them. The first call builds any tables not in the cache."""
         if self._bucketing is None:
-            effort = Effort(threads, progress)
+            pool = Pool(threads, progress)
             rounds = [
                 RoundBuckets(
                     self.game.board_sizes[number],
                     recall_table(self.plan[number - 1] if number else RoundPlan(), round_),
-                    tuple(self._split(digit, effort) for digit in round_.new),
+                    tuple(self._split(digit, pool) for digit in round_.new),
                 )
                 for number, round_ in enumerate(self.plan)
             ]
@@ -85,24 +86,24 @@ class CardAbstraction:
         """Whether `bucketing` would find all that it needs in the cache."""
         game, digits = self.game, [digit for round_ in self.plan for digit in round_.new]
         return all(
-            is_cached(cluster_table_name(game, digit, self.arrays_of(digit)))
+            is_cached(kmeans_table_name(game, digit, self.arrays_of(digit)))
             if digit.feature in DIMENSIONS
             else is_cached(strength_table_name(deck_of(game)))
             for digit in digits
             if digit.feature not in (LOSSLESS, "public")
         )
 
-    def arrays_of(self, digit: Digit) -> Arrays:
+    def arrays_of(self, digit: BucketDigit) -> Arrays:
         """One digit's part of the definition."""
         prefix = f"{digit.name}."
         items = self.definition.items()
         return {name.removeprefix(prefix): a for name, a in items if name.startswith(prefix)}
 
-    def _strength(self, digit: Digit, effort: Effort) -> NDArray[np.generic]:
-        strength = HandStrength(self.game, threads=effort.threads, progress=effort.progress)
+    def _strength(self, digit: BucketDigit, pool: Pool) -> NDArray[np.generic]:
+        strength = HandStrength(self.game, threads=pool.threads, progress=pool.progress)
         return strength.table(digit.feature, self.game.board_sizes[digit.round])
 
-    def _split(self, digit: Digit, effort: Effort) -> Split:
+    def _split(self, digit: BucketDigit, pool: Pool) -> Split:
         arrays = self.arrays_of(digit)
         if digit.feature == LOSSLESS:
             return Split(digit.count, indexer=lossless_indexer(self.game, digit.round))
@@ -110,10 +111,10 @@ class CardAbstraction:
             boards = board_sequences(self.game, digit.round + 1)
             return Split(digit.count, arrays["labels"], indexer=boards)
         if digit.feature in DIMENSIONS:
-            return Split(digit.count, cluster_table(self.game, digit, arrays, effort))
-        return Split(digit.count, self._strength(digit, effort), arrays["thresholds"])
+            return Split(digit.count, kmeans_table(self.game, digit, arrays, pool))
+        return Split(digit.count, self._strength(digit, pool), arrays["thresholds"])
 
-    def _with_digit(self, digit: Digit, seed: int, effort: Effort) -> "CardAbstraction":
+    def _with_digit(self, digit: BucketDigit, seed: int, pool: Pool) -> "CardAbstraction":
         """This abstraction with one more digit in its last round."""
         plan = (*self.plan[:-1], replace(self.plan[-1], new=(*self.plan[-1].new, digit)))
         if digit.feature == LOSSLESS:
@@ -122,23 +123,23 @@ class CardAbstraction:
         context = digit.count if digit.feature in DIMENSIONS else [r.as_written() for r in plan]
         key = fingerprint([self.game.board_cards, context, seed], {})
         name = f"{digit.name}-{deck_name(deck_of(self.game))}-{key}"
-        arrays = cached(name, lambda: self._fit_digit(digit, seed, effort))
+        arrays = cached(name, lambda: self._fit_digit(digit, seed, pool))
         added = {f"{digit.name}.{name}": array for name, array in arrays.items()}
         return CardAbstraction(self.game, plan, self.definition | added)
 
-    def _fit_digit(self, digit: Digit, seed: int, effort: Effort) -> Arrays:
-        game, threads, progress = self.game, effort.threads, effort.progress
+    def _fit_digit(self, digit: BucketDigit, seed: int, pool: Pool) -> Arrays:
+        game, threads, progress = self.game, pool.threads, pool.progress
         if digit.feature in DIMENSIONS:
-            return fit_clusters(game, digit, seed, effort)
+            return fit_kmeans(game, digit, seed, pool)
         if digit.feature == "public":
             plan = plan_rounds(game, [({"ehs2": STRENGTH_BUCKETS}, "all")] * game.rounds)
             reference = self.fit(game, plan[: digit.round + 1], threads=threads, progress=progress)
             earlier = (one for one in self.plan[-1].remembered if one.feature == "public")
             labels = {one: self.arrays_of(one)["labels"] for one in earlier}
-            return {"labels": fit_public(game, digit, reference.bucketing(), labels, seed, effort)}
+            return {"labels": fit_public(game, digit, reference.bucketing(), labels, seed, pool)}
         so_far = self.bucketing(threads=threads, progress=progress)
-        table, task = self._strength(digit, effort), f"Percentiles of {digit.name}"
-        return {"thresholds": fit_thresholds(game, so_far, table, digit.count, task, effort)}
+        table, task = self._strength(digit, pool), f"Percentiles of {digit.name}"
+        return {"thresholds": fit_thresholds(game, so_far, table, digit.count, task, pool)}
 
 
 def _expected_arrays(game: Game, plan: Plan) -> dict[str, tuple[str, tuple[int, ...]]]:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.abstraction.cards import CardAbstraction
-from lethe.abstraction.clusters import cluster_of_hand
-from lethe.abstraction.plan import LOSSLESS, Digit, RoundPlan, lossless_indexer, recall_table
+from lethe.abstraction.kmeans_buckets import kmeans_bucket
+from lethe.abstraction.plan import LOSSLESS, BucketDigit, RoundPlan, lossless_indexer, recall_table
 from lethe.abstraction.strength import strength_of_hand
 from lethe.abstraction.tables import board_sequences, deck_of
 from lethe.game.cards import Cards
@@ -65,17 +65,17 @@ class DirectBuckets:
             bucket = bucket * digit.count + (value if value < digit.count else 0)
         return bucket
 
-    def _by_cards(self, digit: Digit, hole: Cards, board: Cards) -> int:
+    def _by_cards(self, digit: BucketDigit, hole: Cards, board: Cards) -> int:
         if digit.feature == LOSSLESS:
             return int(lossless_indexer(self._game, digit.round).index([hole + board])[0])
         index = board_sequences(self._game, digit.round + 1).index([board])[0]
         return int(self._cards.arrays_of(digit)["labels"][index])
 
     def _by_strength(
-        self, digit: Digit, so_far: int, hole: Cards, board: Cards, points: NDArray[np.uint16]
+        self, digit: BucketDigit, so_far: int, hole: Cards, board: Cards, points: NDArray[np.uint16]
     ) -> int:
         arrays = self._cards.arrays_of(digit)
         if "centroids" in arrays:
-            return cluster_of_hand(self._deck, arrays, hole, board, points)
+            return kmeans_bucket(self._deck, arrays, hole, board, points)
         strength = strength_of_hand(self._deck, digit.feature, len(board), points)
         return int(np.count_nonzero(arrays["thresholds"][so_far] <= strength))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lethe.abstraction.tables import Effort
 from lethe.game.errors import InputError
 from lethe.native.nearest import Points, nearest
 from lethe.native.threads import in_chunks
+from lethe.workers.pool import Pool
 
 _MAX_ITERATIONS = 100
 _LEAST_GAIN = 3e-4  # Iterations end when one lowers the total distance by less than this share.
@@ -24,13 +24,13 @@ def kmeans(
     squared: bool,
     seed: int,
     task: str,
-    effort: Effort,
+    pool: Pool,
 ) -> Points:
     """`count` centroids, in rising order of their sums, each the nearest one to some point.
 
     The distance is squared Euclidean, or else Manhattan.
     """
-    cloud = _Cloud(*distinct_points(points, weights), squared, effort.threads)
+    cloud = _Cloud(*distinct_points(points, weights), squared, pool.threads)
     if len(cloud.points) < count:
         raise InputError(
             f"{task}: cannot make {count} buckets from {len(cloud.points)} distinct values"
@@ -41,9 +41,9 @@ def kmeans(
         centroids, labels, cost = cloud.assign(centroids)
         if cost >= last_cost * (1 - _LEAST_GAIN) or iteration == _MAX_ITERATIONS:
             break
-        effort.progress(task, iteration, _MAX_ITERATIONS)
+        pool.progress(task, iteration, _MAX_ITERATIONS)
         centroids, last_cost = cloud.means(labels), cost
-    effort.progress(task, _MAX_ITERATIONS, _MAX_ITERATIONS)
+    pool.progress(task, _MAX_ITERATIONS, _MAX_ITERATIONS)
     return centroids
 
 

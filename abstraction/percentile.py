@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lethe.abstraction.tables import Effort, board_sequences
+from lethe.abstraction.tables import board_sequences
 from lethe.game import Game
 from lethe.native.bucketing import Bucketing, RoundBuckets
 from lethe.native.indexer import Indexer
+from lethe.workers.pool import Pool
 
 # Values are tallied in bins, 2^20 for a bucket or as many as keep the whole tally to 2^24.
 _BIN_BITS, _TALLY_BITS, _FEWEST_BIN_BITS = 20, 24, 8
 
 
 def fit_thresholds(
-    game: Game, so_far: Bucketing, table: NDArray[Any], count: int, task: str, effort: Effort
+    game: Game, so_far: Bucketing, table: NDArray[Any], count: int, task: str, pool: Pool
 ) -> NDArray[np.uint32]:
     """[bucket so far][count - 1], from every deal of the last round, each counted once."""
     buckets, largest = so_far.counts[-1], int(table.max())
@@ -31,7 +32,7 @@ def fit_thresholds(
             tallies[thread] = np.zeros((buckets, (largest >> shift) + 1), np.uint64)
         so_far.tally(boards[part], weights[part], table, shift, tallies[thread])
 
-    for _ in effort.chunks(task, tally, len(boards)):
+    for _ in pool.chunks(task, tally, len(boards)):
         pass
     _, total = tallies.popitem()
     for other in tallies.values():

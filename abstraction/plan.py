@@ -28,7 +28,7 @@ Memory = Literal["all", "nothing"] | Mapping[str, Mapping[str, int]]
 
 
 @dataclass(frozen=True)
-class Digit:
+class BucketDigit:
     round: int
     feature: str
     count: int
@@ -40,11 +40,11 @@ class Digit:
 
 @dataclass(frozen=True)
 class RoundPlan:
-    remembered: tuple[Digit, ...] = ()
-    new: tuple[Digit, ...] = ()
+    remembered: tuple[BucketDigit, ...] = ()
+    new: tuple[BucketDigit, ...] = ()
 
     @property
-    def digits(self) -> tuple[Digit, ...]:
+    def digits(self) -> tuple[BucketDigit, ...]:
         return self.remembered + self.new
 
     @property
@@ -91,12 +91,14 @@ def recall_table(before: RoundPlan, now: RoundPlan) -> NDArray[np.uint32]:
     return memory
 
 
-def _plan_round(game: Game, number: int, buckets: Buckets, memory: tuple[Digit, ...]) -> RoundPlan:
+def _plan_round(
+    game: Game, number: int, buckets: Buckets, memory: tuple[BucketDigit, ...]
+) -> RoundPlan:
     if buckets == "lossless":  # It tells everything that could be remembered.
-        return RoundPlan((), (Digit(number, LOSSLESS, len(lossless_indexer(game, number))),))
+        return RoundPlan((), (BucketDigit(number, LOSSLESS, len(lossless_indexer(game, number))),))
     for feature, count in buckets.items():
         _check_feature(game, number, feature, count)
-    new = tuple(Digit(number, name, buckets[name]) for name in FEATURES if name in buckets)
+    new = tuple(BucketDigit(number, name, buckets[name]) for name in FEATURES if name in buckets)
     plan = RoundPlan(memory, new)
     if plan.buckets > MAX_BUCKETS:
         raise InputError(f"{plan.buckets:,} buckets are more than the limit of {MAX_BUCKETS:,}")
@@ -117,7 +119,7 @@ def _check_feature(game: Game, round_: int, feature: str, count: int) -> None:
         raise InputError("public needs an earlier round, and new board cards in this one")
 
 
-def _remembered(before: RoundPlan, memory: Memory) -> tuple[Digit, ...]:
+def _remembered(before: RoundPlan, memory: Memory) -> tuple[BucketDigit, ...]:
     if isinstance(memory, str):
         return before.digits if memory == "all" else ()
     known = {digit.name: digit for digit in before.digits}

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.abstraction.kmeans import kmeans
-from lethe.abstraction.plan import Digit
-from lethe.abstraction.tables import Boards, Effort, board_sequences
+from lethe.abstraction.plan import BucketDigit
+from lethe.abstraction.tables import Boards, board_sequences
 from lethe.game import Game
 from lethe.native.bucketing import Bucketing
 from lethe.native.nearest import Points, nearest
+from lethe.workers.pool import Pool
 
 STRENGTH_BUCKETS = 10
 _CELLS = STRENGTH_BUCKETS**2
@@ -29,15 +30,15 @@ def transitions(reference: Bucketing, round_: int, boards: Boards) -> Points:
 
 def fit_public(
     game: Game,
-    digit: Digit,
+    digit: BucketDigit,
     reference: Bucketing,
-    remembered: dict[Digit, NDArray[np.uint16]],
+    remembered: dict[BucketDigit, NDArray[np.uint16]],
     seed: int,
-    effort: Effort,
+    pool: Pool,
 ) -> NDArray[np.uint16]:
     """Each canonical board's label. Boards are clustered apart for each `remembered` label."""
     boards, weights = board_sequences(game, digit.round + 1).everything()
-    points = effort.table(
+    points = pool.rows(
         f"Describing {digit.name}", boards, lambda some: transitions(reference, digit.round, some)
     )
     family = np.zeros(len(boards), np.int64)
@@ -56,7 +57,7 @@ def fit_public(
             squared=True,
             seed=seed,
             task=f"Clustering {digit.name}",
-            effort=effort,
+            pool=pool,
         )
         labels[members] = nearest(centroids, points[members], squared=True)[0]
     return labels

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.abstraction.cache import cached
-from lethe.abstraction.tables import Effort, deck_name, deck_of
-from lethe.abstraction.tensorfile import Arrays
+from lethe.abstraction.tables import deck_name, deck_of
+from lethe.files.tensors import Arrays
 from lethe.game import Game
-from lethe.game.progress import Progress, silent
 from lethe.native.deck import Deck
 from lethe.native.strength import showdown_points, sum_next_card
+from lethe.workers.pool import Pool
+from lethe.workers.progress import Progress, silent
 
 _ONE = (1 << 32) - 1  # Expectations are stored as fractions of this.
 _POWERS = {"ehs": 1, "ehs2": 2}
@@ -35,7 +36,7 @@ class HandStrength:
 
     def __init__(self, game: Game, *, threads: int | None = None, progress: Progress = silent):
         self._deck = deck = deck_of(game)
-        build = partial(_build_tables, deck, Effort(threads, progress))
+        build = partial(_build_tables, deck, Pool(threads, progress))
         self._tables = cached(strength_table_name(deck), build)
 
     def ehs(self, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.float64]:
@@ -82,14 +83,14 @@ def _scale(deck: Deck, feature: str, board_size: int) -> float:
     return _ONE / (orders * int(most_points(deck) ** _POWERS[feature]))
 
 
-def _build_tables(deck: Deck, effort: Effort) -> Arrays:
+def _build_tables(deck: Deck, pool: Pool) -> Arrays:
     boards = deck.boards[-1].everything()[0]
-    later = effort.table("Ranking every hand", boards, partial(showdown_points, deck))
+    later = pool.rows("Ranking every hand", boards, partial(showdown_points, deck))
     tables = {"points": later}
     for size in reversed(range(deck.board_cards)):
         boards = deck.boards[size].everything()[0]
         task = f"Averaging over board card {size + 1}"
-        later = effort.table(task, boards, partial(sum_next_card, deck, later=later))
+        later = pool.rows(task, boards, partial(sum_next_card, deck, later=later))
         for feature, power in _POWERS.items():
             scale = _scale(deck, feature, size)
             table = tables[f"{feature}.{size}"] = np.empty(later.shape[:2], np.uint32)

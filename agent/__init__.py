@@ -6,7 +6,7 @@ from lethe.agent.bundled import bundled_strategy
 from lethe.agent.loading import load_player
 from lethe.agent.player import Player
 from lethe.agent.spec import PlayerSpec, parse_player
-from lethe.game.lazy import lazy_exports
+from lethe.files.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from lethe.agent.strategy_player import StrategyPlayer

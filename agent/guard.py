@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from lethe.agent.player import PlayerQuitError
-from lethe.game import Action, ActionKind, LetheError, pyfile
+from lethe.files import python
+from lethe.game import Action, ActionKind, LetheError
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -35,7 +36,7 @@ def call_player(
 
 
 def _is_ours(file: str) -> bool:
-    ours = Path(file).parent == Path(__file__).parent or file == pyfile.__file__
+    ours = Path(file).parent == Path(__file__).parent or file == python.__file__
     return ours or file.startswith("<frozen")
 
 

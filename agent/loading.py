@@ -7,8 +7,8 @@ from lethe.agent.guard import PlayerError, call_player
 from lethe.agent.human import Human
 from lethe.agent.player import Player
 from lethe.agent.spec import PlayerSpec
+from lethe.files.python import run_module
 from lethe.game import Game, InputError, load_game
-from lethe.game.pyfile import run_module
 
 
 def load_player(spec: PlayerSpec, game: Game | None = None) -> Player:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from lethe.agent.builtin import FIXED_CHANCES
 from lethe.agent.bundled import bundled_strategy
+from lethe.files.text import read_text
 from lethe.game import Game, InputError
-from lethe.game.logline import check_name
-from lethe.game.textfile import read_text
+from lethe.game.logs.lines import check_name
 
 BUILT_IN_KINDS = (*FIXED_CHANCES, "equity", "human")
 

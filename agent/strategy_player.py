@@ -13,7 +13,7 @@ from lethe.game.cards import Cards
 from lethe.game.gamefile import game_name
 from lethe.native.bucketing import Bucketing
 from lethe.native.decision import StrategyHand
-from lethe.native.tree import CERTAIN, Policy
+from lethe.native.tree import CERTAIN, NativeStrategy
 from lethe.solver.strategy import Strategy
 
 
@@ -26,7 +26,7 @@ class StrategyPlayer(Player):
 
     def __init__(self, strategy: Strategy) -> None:
         self.strategy, self.game = strategy, strategy.game
-        self._policy: Policy | None = None
+        self._policy: NativeStrategy | None = None
 
     @staticmethod
     def load(path: str | Path, threshold: float = 0.0) -> "StrategyPlayer":
@@ -45,7 +45,7 @@ class StrategyPlayer(Player):
                 f"and cannot play {_describe(game, self.strategy.game)}"
             )
 
-    def policy(self) -> Policy:
+    def policy(self) -> NativeStrategy:
         """The strategy as kernels take it."""
         if self._policy is None:
             self._policy = self.strategy.policy()
@@ -79,17 +79,17 @@ class StrategyPlayer(Player):
         return [dict(zip(hands, row[live].tolist(), strict=True)) for row in reach]
 
     @cached_property
-    def _policy_of_hand(self) -> Callable[[Cards, Cards], Policy]:
+    def _policy_of_hand(self) -> Callable[[Cards, Cards], NativeStrategy]:
         """Gives the strategy for one hand's cards, as one that has a single bucket a round."""
         strategy, buckets_of = self.strategy, self.strategy.buckets_of
         single = Bucketing.single(deck_of(strategy.game), strategy.game.board_sizes)
 
         @lru_cache(maxsize=1)
-        def policy(hole: Cards, board: Cards) -> Policy:
+        def policy(hole: Cards, board: Cards) -> NativeStrategy:
             buckets = buckets_of(hole, board)
             buckets += [0] * (len(strategy.tables) - len(buckets))
             rows = [table[n : n + 1] for table, n in zip(strategy.tables, buckets, strict=True)]
-            return Policy(strategy.tree, single, rows)
+            return NativeStrategy(strategy.tree, single, rows)
 
         return policy
 

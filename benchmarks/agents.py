@@ -14,9 +14,9 @@ from measure import LETHE, print_table
 from lethe.agent import bundled_strategy, load_player, parse_player
 from lethe.game import Action, View, load_game
 from lethe.game.dealing import acpc_deals
-from lethe.matchserver.dealer import Dealer
-from lethe.matchserver.seat import PlayerSeat
-from lethe.matchserver.socketseat import SocketSeat
+from lethe.matchserver.dealer.dealer import Dealer
+from lethe.matchserver.dealer.seat import PlayerSeat
+from lethe.matchserver.seats.sockets import SocketSeat
 
 
 class TimedSeat(SocketSeat):

@@ -15,8 +15,8 @@ from measure import LETHE, print_table
 
 from lethe.game import Game, load_game
 from lethe.matchserver import Tournament, run_tournament
-from lethe.matchserver.duplicate import Match, play_duplicate
-from lethe.matchserver.entrants import enter
+from lethe.matchserver.play.duplicate import Match, play_duplicate
+from lethe.matchserver.play.entrants import enter
 from lethe.solver import Strategy, load_recipe, train
 
 DEALS = 50_000

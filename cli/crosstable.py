@@ -8,7 +8,7 @@ import typer
 
 from lethe.cli.logoptions import LogGame
 from lethe.cli.output import Json, progress
-from lethe.matchserver.formats import Format
+from lethe.matchserver.output.formats import Format
 
 
 def crosstable(

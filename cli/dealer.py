@@ -10,14 +10,14 @@ from time import time
 from typing import TextIO
 
 from lethe.cli.plain import note, whole_number
+from lethe.files.lines import open_lines, write_line
 from lethe.game import BUNDLED_GAMES, Game, InputError, load_game
 from lethe.game.dealing import acpc_deals
-from lethe.game.logline import check_name, header_line, score_line
-from lethe.matchserver.clock import TimeLimits
-from lethe.matchserver.dealer import Dealer, Hand
-from lethe.matchserver.linefile import open_lines, write_line
-from lethe.matchserver.socketseat import LOOPBACK, ListeningSeat
-from lethe.matchserver.transactions import drop_unfinished_line, read_transactions
+from lethe.game.logs.lines import check_name, header_line, score_line
+from lethe.matchserver.dealer.clock import TimeLimits
+from lethe.matchserver.dealer.dealer import Dealer, Hand
+from lethe.matchserver.dealer.transactions import drop_unfinished_line, read_transactions
+from lethe.matchserver.seats.sockets import LOOPBACK, ListeningSeat
 
 _HANDS_BETWEEN_CLOCKS = 100
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lethe.cli.logoptions import LogGame, Logs, reading
-from lethe.game.atomic import atomic_write
+from lethe.files.atomic import atomic_write
 from lethe.game.errors import InputError
 
 
@@ -20,7 +20,7 @@ def export(
     ] = None,
 ) -> None:
     """Write the hold'em hands of ACPC logs in the Poker Hand History format (PHH)."""
-    from lethe.game.phh import export_phh
+    from lethe.game.logs.phh import export_phh
 
     if out and out.resolve() in [log.resolve() for log in logs]:
         raise InputError(f"{out} is one of the logs, and would be lost")

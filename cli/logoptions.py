@@ -10,7 +10,7 @@ import typer
 from lethe.cli.output import progress
 
 if TYPE_CHECKING:
-    from lethe.game.logreader import Event
+    from lethe.game.logs.reader import Event
 
 Logs = Annotated[
     list[Path], typer.Argument(metavar="LOG...", help="ACPC logs, or folders or archives of them.")
@@ -29,8 +29,8 @@ LogGame = Annotated[
 @contextmanager
 def reading(logs: list[Path], game: str | None) -> Iterator[Iterator["Event"]]:
     from lethe.game import load_game
-    from lethe.game.logfiles import open_logs
-    from lethe.game.logreader import read_logs
+    from lethe.game.logs.reader import read_logs
+    from lethe.game.logs.sources import open_logs
     from lethe.matchserver.loading import result_folders
 
     # These hold broken-off matches, and whatever the bots printed.

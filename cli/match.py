@@ -9,8 +9,8 @@ import typer
 
 from lethe.cli.output import Json, note, progress
 from lethe.game.errors import InputError, LetheError
-from lethe.game.progress import silent
-from lethe.matchserver.formats import Format
+from lethe.matchserver.output.formats import Format
+from lethe.workers.progress import silent
 
 if TYPE_CHECKING:
     from lethe.matchserver.plan import Tournament
@@ -87,7 +87,7 @@ def match(
 
     from pydantic import ValidationError
 
-    from lethe.game.tomlfile import describe_errors
+    from lethe.files.toml import describe_errors
     from lethe.matchserver.plan import Tournament
 
     given = {key: flags[key] for key in Tournament.model_fields if flags.get(key) is not None}
@@ -108,8 +108,8 @@ def play_and_print(
     table_format: Format,
 ) -> None:
     from lethe.agent.player import PlayerQuitError
-    from lethe.matchserver.folder import is_result_folder
     from lethe.matchserver.report import render
+    from lethe.matchserver.runs.folder import is_result_folder
     from lethe.matchserver.tournament import new_result_folder, run_tournament
 
     folder = out or new_result_folder()

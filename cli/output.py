@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from lethe.cli.plain import note as note
-from lethe.game.progress import Progress
+from lethe.workers.progress import Progress
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

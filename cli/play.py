@@ -10,7 +10,7 @@ from lethe.agent.guard import PlayerError
 from lethe.agent.player import PlayerQuitError
 from lethe.cli.plain import note, whole_number
 from lethe.game import InputError, LetheError, load_game
-from lethe.game.logline import format_chips
+from lethe.game.logs.lines import format_chips
 
 
 def play(arguments: list[str]) -> None:
@@ -30,8 +30,8 @@ def play(arguments: list[str]) -> None:
             rules = rules or load_game("limit")
             score = play_match(bot, rules, connect(host, port, given.wait), seed)
         else:
-            from lethe.agent.broker import parse_broker
-            from lethe.agent.remote import RemoteBot
+            from lethe.agent.mqtt.bot import RemoteBot
+            from lethe.agent.mqtt.broker import parse_broker
 
             remote = RemoteBot(partial(load_player, spec, rules), rules, seed)
             score = remote.serve(parse_broker(given.mqtt), given.seat or spec.name)

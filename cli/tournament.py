@@ -7,7 +7,7 @@ import typer
 
 from lethe.cli.match import Cluster, Jobs, Mqtt, Out, TableFormat, play_and_print
 from lethe.cli.output import Json
-from lethe.matchserver.formats import Format
+from lethe.matchserver.output.formats import Format
 
 
 def tournament(
@@ -20,7 +20,7 @@ def tournament(
     as_json: Json = False,
 ) -> None:
     """Play the duplicate matches that a tournament file describes."""
-    from lethe.game.tomlfile import read_toml
+    from lethe.files.toml import read_toml
     from lethe.matchserver.plan import Tournament
 
     plan, chosen = read_toml(file, Tournament), Format.JSON if as_json else table_format

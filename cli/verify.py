@@ -7,7 +7,7 @@ from lethe.game.errors import InputError, LetheError
 
 def verify(logs: Logs, game: LogGame = None) -> None:
     """Replay ACPC logs, and check that the actions are legal and the payoffs right."""
-    from lethe.game.logcheck import verify_logs
+    from lethe.game.logs.verify import verify_logs
 
     with reading(logs, game) as events:
         found = verify_logs(events)

@@ -17,9 +17,9 @@ def watch(
     from rich.console import Console
     from rich.live import Live
 
-    from lethe.agent.broker import parse_broker
-    from lethe.agent.link import Link
-    from lethe.matchserver.livetable import LiveTable
+    from lethe.agent.mqtt.broker import parse_broker
+    from lethe.agent.mqtt.link import Link
+    from lethe.matchserver.output.live import LiveTable
 
     broker, console = parse_broker(url), Console()
     topic = broker.feed_topic("standings")

@@ -1,13 +1,5 @@
-"""Expected failures. The command line prints their message, and no traceback."""
+"""The errors' public home. They are defined below the game, where reading a file needs them."""
 
+from lethe.files.errors import InputError, LetheError
 
-class LetheError(Exception):
-    """A run or a check that failed."""
-
-    exit_status = 1
-
-
-class InputError(LetheError, ValueError):
-    """A file, name or argument that cannot be used."""
-
-    exit_status = 2
+__all__ = ["InputError", "LetheError"]

@@ -5,9 +5,9 @@ import re
 from functools import cache
 from pathlib import Path
 
+from lethe.files.text import read_text
 from lethe.game.definition import UNBOUNDED_RAISES, UNBOUNDED_STACK, Game, check_table
 from lethe.game.errors import InputError
-from lethe.game.textfile import read_text
 
 BUNDLED_GAMES = (
     "limit",

@@ -8,7 +8,7 @@ well-formed
 
 from typing import TYPE_CHECKING
 
-from lethe.game.lazy import lazy_exports
+from lethe.files.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from lethe.lab.abstraction import Abstraction, Size

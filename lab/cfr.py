@@ -8,12 +8,12 @@ from time import process_time
 import numpy as np
 
 from lethe.game.errors import InputError
-from lethe.game.progress import Progress, silent
 from lethe.lab.abstraction import Abstraction
 from lethe.lab.choices import Method, one_of
 from lethe.lab.game import AbstractionLike, Game
 from lethe.native.lab_sequences import Floats
 from lethe.native.lab_tree import Learner
+from lethe.workers.progress import Progress, silent
 
 _POINTS_PER_DECADE = 8
 _SECONDS_PER_BATCH = 0.2

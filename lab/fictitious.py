@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.game.errors import InputError
-from lethe.game.progress import Progress, silent
 from lethe.lab.abstraction import Abstraction
 from lethe.lab.cfr import checkpoints
 from lethe.lab.game import Game
 from lethe.native.lab_sequences import TIE, Buckets, Floats, Indices, Treeplex, runs
+from lethe.workers.progress import Progress, silent
 
 
 @dataclass(frozen=True)

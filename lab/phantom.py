@@ -22,16 +22,16 @@ from lethe.lab.phantom_form import (
 )
 from lethe.native.lab_sequences import Treeplex
 
-Table = NDArray[np.int8]  # [set][attempt]: 2 * cell + whether it failed.
+Moves = NDArray[np.int8]  # [set][attempt]: 2 * cell + whether it failed.
 
 _LAST = 9  # Sorts after every cell.
 
 
-def _sorted(table: Table, keys: NDArray[Any]) -> Table:
+def _sorted(table: Moves, keys: NDArray[Any]) -> Moves:
     return np.take_along_axis(table, np.argsort(keys, axis=1, kind="stable"), axis=1)
 
 
-def _forget_successive_failures(table: Table) -> Table:
+def _forget_successive_failures(table: Moves) -> Moves:
     """The order of a turn's failures goes when the turn ends."""
     succeeded = 1 - table % 2
     turns_left = np.cumsum(succeeded[:, ::-1], axis=1, dtype=np.int8)[:, ::-1]
@@ -39,13 +39,13 @@ def _forget_successive_failures(table: Table) -> Table:
     return _sorted(table, within - (_LAST + 1) * turns_left)
 
 
-def _forget_successes(table: Table) -> Table:
+def _forget_successes(table: Moves) -> Moves:
     """The order of the successes goes. Which attempts succeeded stays."""
     return _sorted(table, np.where(table % 2, _LAST, table // 2)) // 2 * 2 + table % 2
 
 
 # Each rewrites a table of attempts so that the rows of merged sets are equal.
-_ABSTRACTIONS: dict[str, Callable[[Table], Table]] = {
+_ABSTRACTIONS: dict[str, Callable[[Moves], Moves]] = {
     "fosf": _forget_successive_failures,
     "foi": lambda table: _sorted(table, table % 2),
     "fos": _forget_successes,
@@ -61,7 +61,7 @@ class PhantomTicTacToe(Game):
     """Three in a row wins. Moves are private, and whoever tries a taken cell tries again.
 
     The game is drawn as soon as both players have a mark on every line. That changes no payoff,
-    and it is the rule that gives the sizes in Lanctot et al.'s Table 1.
+    and it is the rule that gives the sizes in Lanctot et al.'s Moves 1.
     """
 
     rows: int = 3
@@ -124,7 +124,7 @@ class PhantomTicTacToe(Game):
         return len(information), information
 
 
-def _label(table: Table) -> NDArray[np.int64]:
+def _label(table: Moves) -> NDArray[np.int64]:
     label = np.ones(len(table), np.int64)
     for column in table.T:
         label = label * 2 * _LAST + column

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lethe.game.atomic import atomic_write
+from lethe.files.atomic import atomic_write
 from lethe.game.errors import InputError
 
 FORMATS = ("png", "svg", "pdf")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from lethe.game.progress import Progress, silent
 from lethe.lab.abstraction import Abstraction
 from lethe.lab.cfr import evaluate, solve
 from lethe.lab.game import AbstractionLike, Game
@@ -13,6 +12,7 @@ from lethe.lab.lanctot import LanctotBound, lanctot_bound
 from lethe.lab.limits import refuse_above
 from lethe.lab.matching import Failure, Merge, abstract_paths, failure, match_leaves, merged_sets
 from lethe.lab.tree import Tree
+from lethe.workers.progress import Progress, silent
 
 _MAX_COMPARISONS = 300_000_000
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from lethe.game.errors import InputError
-from lethe.game.progress import Progress, silent
 from lethe.lab import clustering
 from lethe.lab.abstraction import Abstraction, from_labels
 from lethe.lab.choices import Clusterer, Objective, one_of
@@ -23,6 +22,7 @@ from lethe.lab.safety import matched
 from lethe.lab.tree import Tree
 from lethe.native.lab_sequences import Indices
 from lethe.native.lab_tree import CHANCE, LEAF, Nodes
+from lethe.workers.progress import Progress, silent
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from lethe.game.atomic import atomic_write
+from lethe.files.atomic import atomic_write
+from lethe.files.text import read_text
 from lethe.game.errors import InputError
-from lethe.game.textfile import read_text
 from lethe.lab.abstraction import Abstraction
 from lethe.lab.game import AbstractionLike, Game
 from lethe.lab.matching import merged_sets

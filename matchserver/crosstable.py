@@ -8,10 +8,10 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from lethe.game.gamefile import game_name
-from lethe.matchserver.intervals import Basis, estimate
-from lethe.matchserver.rankings import Place, rank
 from lethe.matchserver.results import Results
-from lethe.matchserver.summary import MatchSummary
+from lethe.matchserver.statistics.intervals import Basis, estimate
+from lethe.matchserver.statistics.rankings import Place, rank
+from lethe.matchserver.statistics.summary import MatchSummary
 
 if TYPE_CHECKING:
     import pandas as pd

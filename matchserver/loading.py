@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name, load_game
-from lethe.game.logfiles import open_logs, walk, warn
-from lethe.game.loghands import Hands
-from lethe.game.logreader import Event, LoggedMatch, WrongScore, read_logs
-from lethe.game.progress import Progress, silent
-from lethe.matchserver.folder import is_result_folder, read_folder
-from lethe.matchserver.logpairing import Seating, hand_type, summarise_seatings
+from lethe.game.logs.hands import Hands
+from lethe.game.logs.reader import Event, LoggedMatch, WrongScore, read_logs
+from lethe.game.logs.sources import open_logs, walk, warn
 from lethe.matchserver.results import Results
+from lethe.matchserver.runs.folder import is_result_folder, read_folder
+from lethe.matchserver.statistics.log_pairing import LoggedSeating, hand_type, summarise_seatings
 from lethe.native.logscan import Verdict
+from lethe.workers.progress import Progress, silent
 
 _ZERO_SUM_SLACK = 1e-4  # chips
 
@@ -88,7 +88,7 @@ class _Collector:
         first = next(iter(self._records))
         dtype = hand_type(first.game.players, self._adjusted)
         seatings = [
-            Seating(match.where, match.players, np.frombuffer(records, dtype))
+            LoggedSeating(match.where, match.players, np.frombuffer(records, dtype))
             for match, records in self._records.items()
         ]
         counts = {

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from lethe.game.tomlfile import Table
-from lethe.matchserver.clock import TimeLimits
+from lethe.files.toml import StrictModel
+from lethe.matchserver.dealer.clock import TimeLimits
 
 DEFAULT_HANDS = 12_000
 DEFAULT_HANDS_FOR_PEOPLE = 100
@@ -14,7 +14,7 @@ DEFAULT_MAX_HANDS = 50_000_000
 DEFAULT_MATCH_HANDS = 6000  # Two, three or six seats then have each position equally often.
 
 
-class Tournament(Table):
+class Tournament(StrictModel):
     """The settings of a tournament file, which are also the flags of `lethe match`.
 
     A `seed`, `match_hands` or `all_in_equity` that is left out is that of the result folder.

@@ -10,10 +10,10 @@ from itertools import permutations
 from rich.cells import cell_len
 
 from lethe.game.errors import InputError
-from lethe.matchserver import layout
 from lethe.matchserver.crosstable import Crosstable, Pair
-from lethe.matchserver.formats import Format
-from lethe.matchserver.layout import Cell, Grid
+from lethe.matchserver.output import layout
+from lethe.matchserver.output.formats import Format
+from lethe.matchserver.output.layout import Cell, Grid
 
 _PAGE_WIDTH = 100  # characters
 _LATEX = str.maketrans(
@@ -31,52 +31,52 @@ def render(table: Crosstable, format: Format | str = Format.TEXT) -> str:
     return _RENDERERS[Format(format)](table)
 
 
-def _text(table: Crosstable) -> str:
-    parts = [layout.headline(table)]
-    for grid in _grids(table):
+def _text(crosstable: Crosstable) -> str:
+    parts = [layout.headline(crosstable)]
+    for grid in _grids(crosstable):
         rows = _aligned([grid.header, *([cell.text for cell in row] for row in grid.rows)])
         parts.append("\n".join([grid.title, *("  ".join(row).rstrip() for row in rows)]))
-    parts.append("\n".join(layout.cautions(table) + layout.explanations(table)))
+    parts.append("\n".join(layout.cautions(crosstable) + layout.explanations(crosstable)))
     return "\n\n".join(parts) + "\n"
 
 
-def _markdown(table: Crosstable) -> str:
+def _markdown(crosstable: Crosstable) -> str:
     def escape(text: str) -> str:
         text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
         return re.sub(r"[\\`*_\[\]|~$#]", r"\\\g<0>", text)
 
-    parts = [layout.headline(table)]
-    for grid in _grids(table):
+    parts = [layout.headline(crosstable)]
+    for grid in _grids(crosstable):
         body = [[escape(cell.text) for cell in row] for row in grid.rows]
         header, *rows = _aligned([[escape(name).ljust(3) for name in grid.header], *body])
         rule = ["-" * cell_len(header[0]), *(":".rjust(cell_len(name), "-") for name in header[1:])]
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
         parts += [f"**{grid.title}**", "\n".join(lines)]
-    notes = layout.cautions(table) + layout.explanations(table)
+    notes = layout.cautions(crosstable) + layout.explanations(crosstable)
     parts.append("\n".join(f"- {escape(note)}" for note in notes))
     return "\n\n".join(parts) + "\n"
 
 
-def _latex(table: Crosstable) -> str:
+def _latex(crosstable: Crosstable) -> str:
     def entry(cell: Cell) -> str:
         if cell.mean is None:
             return cell.text.translate(_LATEX)
         mean, width = cell.text.split(" ± ")
         return rf"$\mathbf{{{mean}}} \pm {width}$" if cell.significant else rf"${mean} \pm {width}$"
 
-    lines = [f"% {layout.headline(table)}"]
-    for grid in _grids(table):
+    lines = [f"% {layout.headline(crosstable)}"]
+    for grid in _grids(crosstable):
         header = [name.translate(_LATEX) for name in grid.header]
         head, *rows = _aligned([header, *([entry(cell) for cell in row] for row in grid.rows)])
         lines += [f"% {grid.title}", rf"\begin{{tabular}}{{l{'r' * (len(head) - 1)}}}", r"\hline"]
         lines += [" & ".join(head) + r" \\", r"\hline", *(" & ".join(row) + r" \\" for row in rows)]
         lines += [r"\hline", r"\end{tabular}", ""]
-    lines += [caution.translate(_LATEX) + "\n" for caution in layout.cautions(table)]
-    lines += [f"% {note}" for note in layout.explanations(table)]
+    lines += [caution.translate(_LATEX) + "\n" for caution in layout.cautions(crosstable)]
+    lines += [f"% {note}" for note in layout.explanations(crosstable)]
     return "\n".join([*lines, "% Bold figures have an interval that leaves out zero.", ""])
 
 
-def _csv(table: Crosstable) -> str:
+def _csv(crosstable: Crosstable) -> str:
     """One row for each player and opponent, which is what a spreadsheet can pivot."""
 
     def inert(value: object) -> object:
@@ -85,8 +85,8 @@ def _csv(table: Crosstable) -> str:
         text = layout.printable(value)
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
-    rows = {(row.player, row.opponent): asdict(row) for row in table.pair_rows}
-    for failure in table.results.failures:
+    rows = {(row.player, row.opponent): asdict(row) for row in crosstable.pair_rows}
+    for failure in crosstable.results.failures:
         for player, opponent in permutations(failure.pairing, 2):
             unplayed = {"player": player, "opponent": opponent, "hands": 0}
             row = rows.setdefault((player, opponent), unplayed)
@@ -99,18 +99,18 @@ def _csv(table: Crosstable) -> str:
     return sheet.getvalue()
 
 
-def _json(table: Crosstable) -> str:
-    return json.dumps(table.to_dict(), indent=2, allow_nan=False) + "\n"
+def _json(crosstable: Crosstable) -> str:
+    return json.dumps(crosstable.to_dict(), indent=2, allow_nan=False) + "\n"
 
 
-def _html(table: Crosstable) -> str:
-    from lethe.matchserver.page import page  # Only this format needs jinja2 and matplotlib.
+def _html(crosstable: Crosstable) -> str:
+    from lethe.matchserver.output.page import page  # Only this format needs jinja2 and matplotlib.
 
-    return page(table)
+    return page(crosstable)
 
 
-def _grids(table: Crosstable) -> list[Grid]:
-    return [*map(_fitted, layout.crosstable_grids(table)), layout.standings_grid(table)]
+def _grids(crosstable: Crosstable) -> list[Grid]:
+    return [*map(_fitted, layout.crosstable_grids(crosstable)), layout.standings_grid(crosstable)]
 
 
 def _fitted(grid: Grid) -> Grid:

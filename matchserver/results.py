@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lethe.game.definition import Game
-from lethe.matchserver.summary import MatchSummary
+from lethe.matchserver.statistics.summary import MatchSummary
 
 
 @dataclass(frozen=True)

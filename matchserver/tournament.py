@@ -9,24 +9,24 @@ from itertools import combinations
 from math import ceil
 from pathlib import Path
 
-from lethe.agent.broker import parse_broker
-from lethe.agent.link import Link
+from lethe.agent.mqtt.broker import parse_broker
+from lethe.agent.mqtt.link import Link
+from lethe.files.cache import cache_folder
 from lethe.game import Game, InputError, load_game, parse_game
-from lethe.game.cache import cache_folder
 from lethe.game.gamefile import BUNDLED_GAMES, game_name
-from lethe.game.progress import Progress, silent
 from lethe.matchserver import plan as defaults
 from lethe.matchserver.crosstable import Crosstable
-from lethe.matchserver.director import Director
-from lethe.matchserver.duplicate import Match, play_duplicate, seatings
-from lethe.matchserver.entrants import Entrant, enter
-from lethe.matchserver.feed import Feed
-from lethe.matchserver.folder import Folder, Identity, Manifest, open_folder
-from lethe.matchserver.keyed import random_key
 from lethe.matchserver.plan import Tournament
-from lethe.matchserver.remotebots import RemoteBots
-from lethe.matchserver.schedule import Goal, Schedule
-from lethe.solver.executor import open_workers
+from lethe.matchserver.play.duplicate import Match, play_duplicate, seatings
+from lethe.matchserver.play.entrants import Entrant, enter
+from lethe.matchserver.play.keyed import random_key
+from lethe.matchserver.runs.director import Director
+from lethe.matchserver.runs.feed import Feed
+from lethe.matchserver.runs.folder import Folder, Identity, Manifest, open_folder
+from lethe.matchserver.runs.remote_bots import RemoteBots
+from lethe.matchserver.runs.schedule import Goal, Schedule
+from lethe.workers.opening import open_workers
+from lethe.workers.progress import Progress, silent
 
 
 def new_result_folder() -> Path:

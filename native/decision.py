@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lethe.native._kernels import ffi, lib
 from lethe.native.rules import RawState, Rules
-from lethe.native.tree import Policy
+from lethe.native.tree import NativeStrategy
 
 _UINT64 = 2**64
 
@@ -14,7 +14,7 @@ class StrategyHand:
 
     def __init__(
         self,
-        policy: Policy,
+        policy: NativeStrategy,
         rules: Rules,
         seed: int,
         hand: int,

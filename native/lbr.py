@@ -10,7 +10,7 @@ from lethe.native.buffers import pointer
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
 from lethe.native.rules import Rules
-from lethe.native.tree import Policy
+from lethe.native.tree import NativeStrategy
 
 
 class Attacker:
@@ -20,14 +20,14 @@ class Attacker:
         self,
         rules: Rules,
         deck: Deck,
-        target: Policy | tuple[float, float],
+        target: NativeStrategy | tuple[float, float],
         first_round: int,
         pots: Sequence[float],
         seed: int,
     ) -> None:
         self._deck, self._owners, self._pots = deck, (rules, target), ffi.new("double[]", pots)
         self._pointer = lbr = ffi.new("lethe_lbr *", (rules.pointer, deck.pointer))
-        if isinstance(target, Policy):
+        if isinstance(target, NativeStrategy):
             lbr.policy = target.pointer
         else:
             lbr.fold_chance, lbr.raise_chance = target

@@ -11,12 +11,12 @@ from lethe.native._kernels import ffi, lib
 from lethe.native.buffers import pointer
 from lethe.native.indexer import checked_deals
 from lethe.native.rules import Rules
-from lethe.native.tree import Policy
+from lethe.native.tree import NativeStrategy
 
 _DEALS_PER_CALL = 512
 
 # A strategy, or a built-in player's chances of folding and of raising.
-NativePlayer = Policy | tuple[float, float]
+NativePlayer = NativeStrategy | tuple[float, float]
 
 
 def shuffle(
@@ -72,7 +72,7 @@ def play_deals(
 
 
 def _entrant(player: NativePlayer) -> tuple[Any, ...]:
-    return (player.pointer,) if isinstance(player, Policy) else (ffi.NULL, *player)
+    return (player.pointer,) if isinstance(player, NativeStrategy) else (ffi.NULL, *player)
 
 
 def _check(game: Any, players: Sequence[NativePlayer], seatings: Sequence[Sequence[int]]) -> None:
@@ -82,7 +82,7 @@ def _check(game: Any, players: Sequence[NativePlayer], seatings: Sequence[Sequen
     if len(seatings) > lib.LETHE_MAX_SEATINGS:
         raise ValueError(f"a match has at most {lib.LETHE_MAX_SEATINGS} seatings")
     boards = list(accumulate(game.board_cards[0 : game.rounds]))
-    for bucketing in (player.bucketing for player in players if isinstance(player, Policy)):
+    for bucketing in (player.bucketing for player in players if isinstance(player, NativeStrategy)):
         deck, sizes = bucketing.deck, [round_.board_size for round_ in bucketing.rounds]
         own = (2, deck.ranks, deck.suits, deck.hole_cards, sizes)
         if own != (game.players, game.ranks, game.suits, game.hole_cards, boards):

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from lethe.native._kernels import lib
 from lethe.native.buffers import pointer
 from lethe.native.cpu import use_avx2
-from lethe.native.tree import NodeKind, Policy
+from lethe.native.tree import NativeStrategy, NodeKind
 
 _PORTABLE_LANES = 4
 
@@ -27,7 +27,7 @@ def lanes() -> int:
 
 
 def respond(
-    policy: Policy,
+    policy: NativeStrategy,
     round_: int,
     board: NDArray[np.uint8],
     entries: NDArray[np.int32],

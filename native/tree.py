@@ -115,7 +115,7 @@ def check_tables(tree: Tree, bucketing: Bucketing, tables: Sequence[NDArray[Any]
         raise ValueError(f"expected tables of shapes {expected}")
 
 
-class Policy:
+class NativeStrategy:
     """A strategy for kernels: `pointer` is a `lethe_policy *`, good while this object lives."""
 
     def __init__(

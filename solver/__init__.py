@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from lethe.game.lazy import lazy_exports
+from lethe.files.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from lethe.solver.chart_image import draw_chart

@@ -6,7 +6,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from lethe.game.atomic import atomic_write
+from lethe.files.atomic import atomic_write
 from lethe.game.errors import InputError
 from lethe.solver.description import Chart, by_kind, chart_grid
 

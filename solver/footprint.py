@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from lethe.abstraction.clusters import DIMENSIONS
+from lethe.abstraction.kmeans_buckets import DIMENSIONS
 from lethe.abstraction.plan import LOSSLESS
 from lethe.abstraction.tables import deck_of
 from lethe.game.errors import InputError

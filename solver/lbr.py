@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from lethe.abstraction.tables import Effort, deck_of
+from lethe.abstraction.tables import deck_of
 from lethe.game import Game, InputError
-from lethe.game.progress import Progress, silent
 from lethe.native.lbr import Attacker
 from lethe.solver.fixed import FixedStrategy
 from lethe.solver.strategy import Strategy
+from lethe.workers.pool import Pool
+from lethe.workers.progress import Progress, silent
 
 DEFAULT_HANDS = 100_000
 DEFAULT_BETS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0)
@@ -60,7 +61,7 @@ def local_best_response(
         return attacker.play(part.start, shuffled_deals(game, part, seed))[1]
 
     deals = (hands + 1) // 2
-    chunks = Effort(threads, progress).chunks("Attacking", play, deals, _DEALS_PER_CHUNK)
+    chunks = Pool(threads, progress).chunks("Attacking", play, deals, _DEALS_PER_CHUNK)
     winnings = np.concatenate(list(chunks)) * 1000 / game.big_blind
     first, second = winnings.mean(axis=0).tolist()
     error = winnings.mean(axis=1).std(ddof=1) / math.sqrt(deals)

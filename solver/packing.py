@@ -15,7 +15,7 @@ from lethe.native.tree import CERTAIN, NodeKind
 STEPS = tuple(steps for steps in range(1, 256) if CERTAIN % steps == 0)
 _BUCKETS_PER_PIECE, _CELLS_PER_PIECE = 128, 1 << 20  # at least
 
-Table = NDArray[np.uint16]
+Probabilities = NDArray[np.uint16]
 
 
 def steps_by_round(steps: int | Sequence[int], rounds: int) -> list[int]:
@@ -42,7 +42,7 @@ class RoundPacker:
         self._calls = self._first + np.minimum(can_fold, self._actions - 1)
         self._stored = np.setdiff1d(np.arange(self._columns), self._calls)
 
-    def pack(self, table: Table) -> tuple[NDArray[np.uint8], NDArray[np.uint32]]:
+    def pack(self, table: Probabilities) -> tuple[NDArray[np.uint8], NDArray[np.uint32]]:
         """The compressed bytes, and for each piece its buckets and its length."""
         gates = self._gates()
 
@@ -59,7 +59,9 @@ class RoundPacker:
         sizes = np.array([(buckets, len(data)) for buckets, data in pieces], np.uint32)
         return np.frombuffer(b"".join(data for _, data in pieces), np.uint8), sizes
 
-    def unpack(self, data: NDArray[np.uint8], sizes: NDArray[np.uint32], buckets: int) -> Table:
+    def unpack(
+        self, data: NDArray[np.uint8], sizes: NDArray[np.uint32], buckets: int
+    ) -> Probabilities:
         rows, offsets = np.cumsum(np.vstack([[0, 0], sizes]), axis=0).T.tolist()
         if (rows[-1], offsets[-1]) != (buckets, len(data)):
             raise ValueError("the pieces do not fit the buckets")
@@ -73,7 +75,7 @@ class RoundPacker:
             pass
         return table
 
-    def _rounded(self, chances: Table) -> NDArray[np.uint8]:
+    def _rounded(self, chances: Probabilities) -> NDArray[np.uint8]:
         """[column][bucket]. Rounding the running total keeps each decision's sum exact."""
         steps = np.empty(chances.shape, np.uint8)
         total = np.zeros((len(self._first), chances.shape[1]), np.int32)
@@ -98,7 +100,7 @@ class RoundPacker:
                         gates.append((first.column + action, columns))
         return gates
 
-    def _expand(self, data: NDArray[np.uint8], table: Table) -> None:
+    def _expand(self, data: NDArray[np.uint8], table: Probabilities) -> None:
         shape = len(self._stored), len(table)
         try:
             stored = zlib.decompressobj().decompress(data.data, shape[0] * shape[1] + 1)

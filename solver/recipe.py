@@ -11,10 +11,10 @@ from lethe.abstraction import BettingTree, RaiseSizes, plan_rounds
 from lethe.abstraction.betting import MAX_SIZES
 from lethe.abstraction.plan import ROUNDS, Plan
 from lethe.abstraction.tables import deck_of
+from lethe.files.text import read_text
+from lethe.files.toml import StrictModel, parse_toml
 from lethe.game import BUNDLED_GAMES, Game, load_game
 from lethe.game.errors import InputError
-from lethe.game.textfile import read_text
-from lethe.game.tomlfile import Table, parse_toml
 from lethe.solver.methods import Algorithm, Method, Weighting
 
 _BUNDLED = Path(__file__).with_name("recipes")
@@ -36,7 +36,7 @@ def _expected(forms: str) -> WrapValidator:
 _Fractions = Annotated[list[Annotated[float, Field(gt=0, lt=1e6)]], Field(max_length=MAX_SIZES)]
 
 
-class _Round(Table):
+class _Round(StrictModel):
     buckets: Annotated[
         Literal["lossless"] | dict[str, StrictInt],
         _expected('"lossless", or counts such as { ehs2 = 8 }'),
@@ -49,14 +49,14 @@ class _Round(Table):
     max_raises: Annotated[int, Field(ge=0)] | None = None
 
 
-class _Training(Table):
+class _Training(StrictModel):
     algorithm: Algorithm | None = None
     weighting: Weighting | None = None
     pruning: bool | None = None
     iterations: Annotated[int, Field(gt=0)] | None = None
 
 
-class _File(Table):
+class _File(StrictModel):
     version: int = _VERSION
     game: str = "limit"
     seed: Annotated[int, Field(ge=0)] = 0

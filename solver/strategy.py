@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from lethe.abstraction import BettingTree, CardAbstraction, plan_rounds
 from lethe.abstraction.direct import DirectBuckets
 from lethe.abstraction.plan import ROUNDS
-from lethe.abstraction.tensorfile import Arrays, TensorFormat
+from lethe.files.tensors import Arrays, TensorFormat
 from lethe.game import Action, Game, View, parse_game
 from lethe.game.errors import InputError
-from lethe.game.progress import Progress, silent
-from lethe.native.tree import CERTAIN, NODE, Policy
+from lethe.native.tree import CERTAIN, NODE, NativeStrategy
 from lethe.solver.packing import RoundPacker, steps_by_round
+from lethe.workers.progress import Progress, silent
 
 # Only a packed file needs version 2, so the others stay readable by releases that have only 1.
 _PLAIN, _FORMAT = TensorFormat("strategy", version=1), TensorFormat("strategy", version=2)
@@ -151,7 +151,7 @@ class Strategy(AbstractGame):
         shares = self.tables[at["round"]][bucket, at["column"] :][: at["actions"]] / CERTAIN
         return dict(zip(self.tree.branches(node), shares.tolist(), strict=True))
 
-    def policy(self, *, threads: int | None = None, progress: Progress = silent) -> Policy:
+    def policy(self, *, threads: int | None = None, progress: Progress = silent) -> NativeStrategy:
         """The strategy as kernels take it. This builds any tables that are not in the cache."""
         bucketing = self.cards.bucketing(threads=threads, progress=progress)
-        return Policy(self.tree, bucketing, self.tables)
+        return NativeStrategy(self.tree, bucketing, self.tables)

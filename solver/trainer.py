@@ -6,17 +6,17 @@ from time import perf_counter
 
 from lethe.abstraction import CardAbstraction
 from lethe.game.errors import InputError
-from lethe.game.progress import Progress, silent
 from lethe.native.blocks import Blocks
 from lethe.native.cfr import Cfr
 from lethe.native.cpu import cores
 from lethe.native.threads import in_chunks
-from lethe.solver.checkpoint import Checkpoint, save_checkpoint
+from lethe.solver.cfr.checkpoint import Checkpoint, save_checkpoint
+from lethe.solver.cfr.iterations import check_feasible, iterator
 from lethe.solver.footprint import Footprint
-from lethe.solver.iterations import check_feasible, iterator
 from lethe.solver.methods import Algorithm, Weighting
 from lethe.solver.recipe import Recipe
 from lethe.solver.strategy import AbstractGame, Strategy, TrainingFacts
+from lethe.workers.progress import Progress, silent
 
 # Threads take a slice's iterations in chunks, so that a slow one holds nobody up for long.
 _CHUNKS_PER_THREAD = 32

@@ -12,14 +12,14 @@ from time import monotonic
 
 from filelock import FileLock, Timeout
 
-from lethe.game.atomic import remove_partial_writes
+from lethe.files.atomic import remove_partial_writes
 from lethe.game.errors import InputError, LetheError
-from lethe.game.progress import Progress, silent
-from lethe.solver.checkpoint import Checkpoint
+from lethe.solver.cfr.checkpoint import Checkpoint
 from lethe.solver.methods import Algorithm
 from lethe.solver.recipe import Recipe
 from lethe.solver.strategy import Strategy, TrainingFacts
 from lethe.solver.trainer import Trainer
+from lethe.workers.progress import Progress, silent
 
 _DEFAULT_SECONDS = 600
 _SLICE_SECONDS = 0.5

@@ -19,9 +19,9 @@ from lethe.solver import parse_recipe
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 WITH_EXAMPLES = [
-    f"lethe.{path.parent.name}.{path.stem}".removesuffix(".__init__")
+    ".".join(["lethe", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(".__init__")
     for package in sorted(ROOT.glob("*/__init__.py"))
-    for path in sorted(package.parent.glob("*.py"))
+    for path in sorted(package.parent.rglob("*.py"))
     if ">>>" in path.read_text(encoding="utf-8")
 ]
 

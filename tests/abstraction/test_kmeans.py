@@ -3,14 +3,14 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from lethe.abstraction.kmeans import kmeans
-from lethe.abstraction.tables import Effort
 from lethe.native.nearest import nearest
+from lethe.workers.pool import Pool
 
 
 def cluster(points, count, weights=None, squared=True, seed=0):
     weights = np.ones(len(points)) if weights is None else np.array(weights)
     points = np.array(points, np.int16)
-    return kmeans(points, weights, count, squared=squared, seed=seed, task="", effort=Effort())
+    return kmeans(points, weights, count, squared=squared, seed=seed, task="", pool=Pool())
 
 
 @pytest.mark.parametrize("squared", [True, False])

@@ -12,8 +12,8 @@ from lethe.agent.player import PlayerQuitError
 from lethe.game import Action, State, View, load_game
 from lethe.game.dealing import acpc_deals
 from lethe.game.protocol import parse_view
-from lethe.matchserver.dealer import Dealer
-from lethe.matchserver.seat import PlayerSeat
+from lethe.matchserver.dealer.dealer import Dealer
+from lethe.matchserver.dealer.seat import PlayerSeat
 from lethe.native.evaluator import evaluate
 
 LIMIT, NO_LIMIT = load_game("limit"), load_game("nolimit")

@@ -10,7 +10,7 @@ import pytest
 from servers import wait_until
 
 from lethe.solver import Method, Strategy, load_recipe, train
-from lethe.solver.checkpoint import Checkpoint
+from lethe.solver.cfr.checkpoint import Checkpoint
 
 TRAIN = ["train", "leduc", "--out", "x.strategy", "--algorithm", "external", "--threads", "1"]
 COMMAND = [sys.executable, "-P", "-m", "lethe.cli", *TRAIN]

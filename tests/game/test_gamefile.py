@@ -6,10 +6,10 @@ from contextlib import suppress
 import pytest
 from random_games import mutate, random_game, random_hand
 
+from lethe.files.text import read_text, text_chunks
 from lethe.game import BUNDLED_GAMES, InputError, load_game, parse_game
 from lethe.game.definition import UNBOUNDED_STACK
 from lethe.game.gamefile import game_name
-from lethe.game.textfile import read_text, text_chunks
 
 KUHN = """\
 GAMEDEF

@@ -14,10 +14,10 @@ from markdown_it import MarkdownIt
 
 from lethe.game import InputError, load_game
 from lethe.matchserver import Crosstable, Results, render
-from lethe.matchserver.formats import Format
-from lethe.matchserver.page import winnings_over_time
+from lethe.matchserver.output.formats import Format
+from lethe.matchserver.output.page import winnings_over_time
 from lethe.matchserver.results import Failure
-from lethe.matchserver.summary import summarise
+from lethe.matchserver.statistics.summary import summarise
 
 HOSTILE = [
     "<script>document.title='owned'</script>",

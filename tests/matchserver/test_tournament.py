@@ -10,10 +10,10 @@ from tournaments import figures, journal, pair, play, program
 
 from lethe.agent import load_player, parse_player
 from lethe.agent.client import connect, play_match
+from lethe.files.toml import parse_toml
 from lethe.game import InputError, load_game
-from lethe.game.tomlfile import parse_toml
-from lethe.matchserver.folder import read_folder
 from lethe.matchserver.plan import Tournament
+from lethe.matchserver.runs.folder import read_folder
 from lethe.matchserver.tournament import run_tournament
 from lethe.solver import Strategy
 

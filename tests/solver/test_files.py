@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from safetensors import safe_open
 
-from lethe.abstraction.tensorfile import TensorFormat
+from lethe.files.tensors import TensorFormat
 from lethe.game import InputError
 from lethe.game.protocol import parse_view
 from lethe.solver import Method, Strategy, load_recipe, train

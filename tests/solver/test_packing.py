@@ -8,7 +8,7 @@ import pytest
 from brute_force import SMALL
 from random_strategies import random_strategy, variant
 
-from lethe.abstraction.tensorfile import TensorFormat
+from lethe.files.tensors import TensorFormat
 from lethe.game import InputError
 from lethe.solver import Strategy, exploitability, load_recipe, packing, train
 

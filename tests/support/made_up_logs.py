@@ -7,7 +7,7 @@ import numpy as np
 
 from lethe.game import Action, Game, State, load_game
 from lethe.game.dealing import acpc_deals
-from lethe.game.logline import score_line, state_line
+from lethe.game.logs.lines import score_line, state_line
 
 
 @dataclass

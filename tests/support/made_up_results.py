@@ -6,7 +6,7 @@ import numpy as np
 
 from lethe.game import load_game
 from lethe.matchserver.results import Results
-from lethe.matchserver.summary import summarise
+from lethe.matchserver.statistics.summary import summarise
 
 
 def heads_up(players, samples, cards="0", **options):

@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from lethe.matchserver.plan import Tournament
 from lethe.matchserver.tournament import run_tournament
-from lethe.solver.executor import Workers
+from lethe.workers.executor import Workers
 
 # An ACPC bot for heads-up limit that calls, after running the code that a test puts in.
 _PROGRAM = """

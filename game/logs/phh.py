@@ -1,0 +1,146 @@
+"""Logged hold'em hands in the Poker Hand History format, through pokerkit."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from pokerkit import HandHistory
+
+from lethe.game.action import ActionKind
+from lethe.game.cards import format_cards
+from lethe.game.definition import UNBOUNDED_STACK, Game
+from lethe.game.errors import InputError
+from lethe.game.logs.hands import Hands
+from lethe.game.logs.reader import Event, WrongScore
+from lethe.game.logs.sources import warn
+from lethe.game.state import State
+from lethe.native.logscan import Verdict
+
+_POKERKIT_CAP = 4  # bets in a round of limit
+_MOST_RAISES = 64  # in a round, by the ACPC's rules
+
+
+def export_phh(events: Iterable[Event]) -> Iterator[str]:
+    """The sections of a .phhs file, one for each hand."""
+    count = 0
+    for event in events:
+        if isinstance(event, WrongScore):
+            warn(event.problem)
+            continue
+        match, hands = event
+        if fault := _not_holdem(match.game):
+            raise InputError(f"{match.where}: PHH has no variant for this game, since {fault}")
+        if (unsound := hands.unsound()).any():
+            raise InputError(match.problem(hands, int(unsound.argmax())))
+        for index in range(len(hands)):
+            count += 1
+            yield f"[{count}]\n{_section(hands, index)}\n\n"
+
+
+def _order(game: Game) -> list[int]:
+    """The positions of PHH's players, whose first is the first to act after the flop."""
+    return [(game.first_players[-1] + step) % game.players for step in range(game.players)]
+
+
+@cache
+def _not_holdem(game: Game) -> str | None:
+    if (len(game.deck), game.hole_cards, game.board_cards) != (52, 2, (0, 3, 1, 1)):
+        return "its cards are not those of Texas hold'em"
+    if game.raise_sizes[::2] != game.raise_sizes[1::2]:
+        return "its bet size changes on the flop or the river"
+    last_big_blind = max(reversed(_order(game)), key=game.blinds.__getitem__)
+    opener = (last_big_blind + 1) % game.players
+    if game.first_players[0] != opener or len(set(game.first_players[1:])) > 1:
+        return "its players do not act in the usual order"
+    return None
+
+
+@cache
+def _table(game: Game) -> dict[str, Any]:
+    """The fields that all hands of a game have in common."""
+    order = _order(game)
+    blinds = [game.blinds[position] for position in order]
+    stacks = [game.stacks[position] for position in order]
+    if game.no_limit:
+        betting = {"variant": "NT", "min_bet": game.big_blind}
+    else:
+        betting = {
+            "variant": "FT",
+            "small_bet": game.raise_sizes[0],
+            "big_bet": game.raise_sizes[2],
+        }
+        caps = zip(game.max_raises, game.raise_sizes, strict=True)
+        most = game.big_blind + sum(min(cap, _MOST_RAISES) * size for cap, size in caps)
+        ample = 10 ** len(str(most))
+        stacks = [ample if stack == UNBOUNDED_STACK else stack for stack in stacks]
+    return betting | {
+        "antes": [0] * game.players,
+        "blinds_or_straddles": blinds[::-1] if game.players == 2 else blinds,  # as PHH has it
+        "starting_stacks": stacks,
+    }
+
+
+def _section(hands: Hands, index: int) -> str:
+    game, line = hands.game, hands.lines[index]
+    order, table = _order(game), _table(game)
+    state = State.replay(game, hands.field(index, "betting"))
+    # A history tells what happened on its board, even where the log paid the equity.
+    won = line["payoffs" if line["verdict"] == Verdict.SOUND else "due"][order].tolist()
+    stacks = [round(sum(pair), 6) for pair in zip(table["starting_stacks"], won, strict=True)]
+    history = HandHistory(
+        **table,
+        actions=list(_actions(state, line["deal"].tolist(), order)),
+        hand=int(line["number"]),
+        finishing_stacks=[stack if stack % 1 else int(stack) for stack in stacks],
+    )
+    if _rules_may_differ(state) and not _replays(history, won):
+        warn(f"{hands.where(index)}: written, but pokerkit's rules do not allow this hand")
+    # pokerkit does not escape quotes. A JSON list of printable strings is valid TOML.
+    names = hands.names(index)
+    players = json.dumps([names[position] for position in order], ensure_ascii=False)
+    return f"{history.dumps()}\nplayers = {players}"
+
+
+def _actions(final: State, deal: Sequence[int], order: Sequence[int]) -> Iterator[str]:
+    game = final.game
+    labels = {position: f"p{number}" for number, position in enumerate(order, 1)}
+    holes = {position: format_cards(deal[2 * position :][:2]) for position in order}
+    board, sizes = deal[2 * game.players :], game.board_sizes
+
+    def dealt(round_: int) -> str:
+        return f"d db {format_cards(board[sizes[round_ - 1] : sizes[round_]])}"
+
+    yield from (f"d dh {labels[position]} {holes[position]}" for position in order)
+    round_ = earlier_rounds = 0  # PHH counts a bet within its round, and the ACPC over the hand.
+    for state, action in final.history():
+        if state.round > round_:
+            round_, earlier_rounds = state.round, state.bet
+            yield dealt(round_)
+        if action.kind == ActionKind.RAISE:
+            yield f"{labels[state.actor]} cbr {state.after(action).bet - earlier_rounds}"
+        else:
+            yield f"{labels[state.actor]} {'f' if action.kind == ActionKind.FOLD else 'cc'}"
+    if final.showdown:
+        live = (position for position in order if not final.folded[position])
+        yield from (f"{labels[position]} sm {holes[position]}" for position in live)
+        yield from map(dealt, range(round_ + 1, game.rounds))
+
+
+def _rules_may_differ(final: State) -> bool:
+    """Replaying in pokerkit is slow, so it is kept for hands with short stacks or many raises."""
+    game = final.game
+    if len(set(game.stacks)) > 1:
+        return max(final.spent) >= min(game.stacks)
+    return not game.no_limit and any(state.raises > _POKERKIT_CAP for state, _ in final.history())
+
+
+def _replays(history: HandHistory, won: Sequence[float]) -> bool:
+    """pokerkit gives odd chips to one winner, and may mend a hand into another."""
+    try:
+        *_, final = history
+    except ValueError:
+        return False
+    return all(
+        abs(theirs - ours) < len(won) for theirs, ours in zip(final.payoffs, won, strict=True)
+    )

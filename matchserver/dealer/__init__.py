@@ -1,0 +1,1 @@
+"""The hand loop, its clocks and its transaction files."""

@@ -1,0 +1,151 @@
+"""What a report says, as plain text in cells. Each format escapes and arranges it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from lethe.game.gamefile import game_name
+from lethe.matchserver.crosstable import Crosstable, Pair, Standing
+from lethe.matchserver.statistics.rankings import RESAMPLES
+
+_BASES = {
+    "groups": "each deal, over all its seatings, as one sample",
+    "blocks": "runs of deals as samples, where a pairing played the same cards again",
+    "matches": "whole matches as samples, where a player may have adapted",
+}
+_MAX_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    mean: float | None = None
+    significant: bool = False  # Whether the interval leaves out zero.
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table whose first column holds the players."""
+
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+
+
+def printable(text: str) -> str:
+    """Spell out line breaks, terminal escapes and other characters that do more than show."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def headline(crosstable: Crosstable) -> str:
+    game = crosstable.results.game
+    hands = sum(match.hands for match in crosstable.results.matches)
+    name = game_name(game) or f"a custom {'no-limit' if game.no_limit else 'limit'} game"
+    return f"{hands:,} hands of {name}, {game.players} seats, big blind {game.big_blind}"
+
+
+def is_adjusted(crosstable: Crosstable) -> bool:
+    return any(pair.adjusted_mean is not None for pair in crosstable.pair_rows)
+
+
+def crosstable_grids(crosstable: Crosstable) -> list[Grid]:
+    """The crosstable, and the same by all-in equity if the results have it."""
+    grids = [_crosstable_grid(crosstable, "Winnings of the row player, mb/h", adjusted=False)]
+    if is_adjusted(crosstable):
+        grids.append(
+            _crosstable_grid(crosstable, "With all-ins scored by equity, mb/h", adjusted=True)
+        )
+    return grids
+
+
+def standings_grid(crosstable: Crosstable) -> Grid:
+    rows, digits = crosstable.standing_rows, _decimals(crosstable)
+    columns = {
+        "player": [Cell(printable(row.player)) for row in rows],
+        "hands": [Cell(f"{row.hands:,}") for row in rows],
+        "mb/h": [_rate(row, digits, adjusted=False) for row in rows],
+        "by equity": [_rate(row, digits, adjusted=True) for row in rows],
+        "bankroll": [_place(row.bankroll_rank, row.bankroll_places) for row in rows],
+        "run-off": [_place(row.runoff_rank, row.runoff_places) for row in rows],
+        "faults": [Cell(f"{row.faults:,}" if row.faults else "") for row in rows],
+        "status": [Cell("" if row.failed is None else "failed") for row in rows],
+    }
+    used = {name: cells for name, cells in columns.items() if any(cell.text for cell in cells)}
+    return Grid("Standings", list(used), [list(row) for row in zip(*used.values(), strict=True)])
+
+
+def cautions(crosstable: Crosstable) -> list[str]:
+    """What went wrong or is missing."""
+    return [printable(line) for line in _cautions(crosstable)]
+
+
+def explanations(crosstable: Crosstable) -> list[str]:
+    """How to read the figures."""
+    bases = [
+        _BASES[basis] for basis in _BASES if any(p.basis == basis for p in crosstable.pair_rows)
+    ]
+    lines = [f"± is a 95% interval, with {'; and '.join(bases)}."] if bases else []
+    if crosstable.results.game.players > 2:
+        lines.append("A cell covers the tables at which both players sat.")
+    lines.append(f"A percentage says how often {RESAMPLES:,} resamples gave the same place.")
+    return lines
+
+
+def _cautions(crosstable: Crosstable) -> Iterator[str]:
+    results = crosstable.results
+    reasons = {failure.player: failure.reason for failure in reversed(results.failures)}
+    for player in crosstable.players:
+        if player in reasons:
+            yield f"{player} failed: {' '.join(reasons[player].split())}"
+    if results.capped:
+        pairings = [" v ".join(pairing) for pairing in results.capped]
+        yield f"The cap on hands was hit before the interval was narrow enough: {_some(pairings)}."
+    unpaired: dict[frozenset[str], int] = {}
+    for match in results.matches:
+        if not match.duplicate:
+            unpaired[match.pairing] = unpaired.get(match.pairing, 0) + match.hands
+    if unpaired:
+        counts = [f"{hands:,} of {' v '.join(sorted(names))}" for names, hands in unpaired.items()]
+        yield f"Unpaired hands are counted, but their luck does not cancel: {_some(counts)}."
+    yield from results.notes
+
+
+def _some(items: list[str]) -> str:
+    more = len(items) - _MAX_LISTED
+    return "; ".join(items[:_MAX_LISTED]) + (f"; and {more} more" if more > 0 else "")
+
+
+def _crosstable_grid(crosstable: Crosstable, title: str, adjusted: bool) -> Grid:
+    cells = {}
+    for failure in crosstable.results.failures:
+        for one, other in combinations(failure.pairing, 2):
+            if failure.player in (one, other):
+                cells[one, other] = cells[other, one] = Cell("failed")
+    digits = _decimals(crosstable)
+    cells |= {
+        (row.player, row.opponent): _rate(row, digits, adjusted) for row in crosstable.pair_rows
+    }
+    players = crosstable.players
+    rows = [
+        [Cell(printable(player)), *(cells.get((player, other), Cell()) for other in players)]
+        for player in players
+    ]
+    return Grid(title, ["", *map(printable, players)], rows)
+
+
+def _decimals(crosstable: Crosstable) -> int:
+    """Enough to give the narrowest interval two figures."""
+    narrowest = min((pair.ci95 for pair in crosstable.pair_rows if pair.ci95), default=10)
+    return (narrowest < 10) + (narrowest < 1)
+
+
+def _rate(row: Pair | Standing, digits: int, adjusted: bool) -> Cell:
+    mean, ci95 = (row.adjusted_mean, row.adjusted_ci95) if adjusted else (row.mean, row.ci95)
+    if mean is None:
+        return Cell()
+    width = "?" if ci95 is None else f"{ci95:.{digits}f}"
+    return Cell(f"{mean:z.{digits}f} ± {width}", mean, ci95 is not None and abs(mean) > ci95)
+
+
+def _place(rank: int | None, shares: tuple[float, ...]) -> Cell:
+    return Cell() if rank is None else Cell(f"{rank} ({shares[rank - 1]:.0%})")

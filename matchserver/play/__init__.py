@@ -1,0 +1,1 @@
+"""One duplicate match: its entrants, cards and seatings."""

@@ -1,0 +1,1 @@
+"""Many matches: the schedule, the result folder and the live feed."""

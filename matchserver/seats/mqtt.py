@@ -1,0 +1,78 @@
+"""A seat for a bot that plays through an MQTT broker. agent/mqtt/bot.py is the other end.
+
+Each request is repeated until it is answered, so nothing is lost with a connection.
+"""
+
+import secrets
+from contextlib import suppress
+from time import monotonic
+
+from lethe.agent.guard import PlayerError
+from lethe.agent.mqtt.link import Link, Message
+from lethe.game import Action, View
+from lethe.game.protocol import format_view
+from lethe.game.state import read_action
+from lethe.matchserver.dealer.seat import Seat, Table
+
+_SECONDS_BETWEEN_REPEATS = 1.0
+_SECONDS_TO_LEAVE = 5.0
+_MOST_STATES = 200  # Held back for one request.
+
+
+class MqttSeat(Seat):
+    """`link` must be subscribed to the seat's replies."""
+
+    def __init__(self, name: str, channel: str, link: Link, seed: int) -> None:
+        super().__init__(name)
+        self._link, self._seed = link, seed
+        self._topic = link.broker.seat_topic(channel, "requests")
+        self._session = secrets.token_hex(8)
+        self._turn = 0
+        self._states: list[str] = []
+
+    def join(self, table: Table, deadline: float) -> None:
+        self._table = table
+        try:
+            self._ask({"game": str(table.game), "seed": str(self._seed)}, deadline)
+        except TimeoutError:
+            raise PlayerError(
+                f"did not answer on {self._topic} within {table.limits.start:g} s"
+            ) from None
+
+    def show(self, view: View) -> None:
+        self._states.append(format_view(view))
+        if len(self._states) >= _MOST_STATES:
+            limit = self._table.limits.response
+            try:
+                self._ask({}, monotonic() + limit)
+            except TimeoutError:
+                raise PlayerError(f"did not take its states within {limit:g} s") from None
+
+    def act(self, view: View, deadline: float) -> Action:
+        self._table.flush_all()
+        self._states.append(format_view(view))
+        text = self._ask({"seconds_left": self._table.clock.budget()}, deadline).get("action")
+        if isinstance(text, str) and (found := read_action(view.game, text)):
+            return found[0]
+        self._table.warn("sent no readable action; changed to a call")
+        return Action.call()
+
+    def leave(self) -> None:
+        with suppress(TimeoutError, PlayerError):  # The result no longer depends on it.
+            self._ask({"last": True}, monotonic() + _SECONDS_TO_LEAVE)
+
+    def _ask(self, fields: Message, deadline: float) -> Message:
+        address = {"session": self._session, "turn": self._turn}
+        request = {**address, "states": self._states, **fields}
+        self._turn, self._states = self._turn + 1, []
+        repeat_at = 0.0
+        while (now := monotonic()) < deadline:
+            if now >= repeat_at:
+                self._link.send(self._topic, request)
+                repeat_at = now + _SECONDS_BETWEEN_REPEATS
+            reply = self._link.receive(min(repeat_at, deadline) - now)
+            if all(reply.get(key) == value for key, value in address.items()):
+                if "error" in reply:
+                    raise PlayerError(f"gave up: {str(reply['error'])[:200]!a}")
+                return reply
+        raise TimeoutError

@@ -1,0 +1,1 @@
+"""From hands to estimates, intervals and rankings."""

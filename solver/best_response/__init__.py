@@ -1,0 +1,1 @@
+"""The machinery of exploitability: a best response, a flop at a time."""

@@ -1,0 +1,188 @@
+import io
+import random
+import re
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from itertools import chain
+from pathlib import Path
+
+import pytest
+from random_games import random_action, random_game
+
+from lethe.agent import Player
+from lethe.agent.client import play_match
+from lethe.files.lines import open_lines
+from lethe.game import Action, InputError, LetheError, format_cards, load_game
+from lethe.game.dealing import acpc_deals
+from lethe.game.protocol import parse_view
+from lethe.matchserver.dealer.clock import Clock, TimeLimits
+from lethe.matchserver.dealer.dealer import Dealer
+from lethe.matchserver.dealer.fastpath import FastPath
+from lethe.matchserver.dealer.seat import PlayerSeat
+from lethe.matchserver.dealer.transactions import Transaction, read_transactions
+from lethe.matchserver.seats.sockets import SocketSeat
+
+
+class Wild(Player):
+    """Any action at all, legal or not, but always the same in the same state."""
+
+    def act(self, view):
+        rng = random.Random(f"{view.hand} {view.state.betting}")
+        mistakes = [Action.fold(), Action.raise_(), Action.raise_to(10**12), None]
+        return rng.choice(mistakes) if rng.random() < 0.05 else random_action(rng, view.state)
+
+
+def socket_bot(game, stream):
+    """Plays like `Wild`, is now and then slow or untidy, and returns the lines that it got."""
+    lines = []
+    with stream, suppress(BrokenPipeError):
+        stream.sendall(b"; hello\nVERSION:2.0.0\n")
+        for line in stream.makefile(newline=""):
+            lines.append(line)
+            view = parse_view(game, message := line.rstrip())
+            if view.state.finished or view.state.actor != view.position:
+                continue
+            choice = Wild().act(view)
+            reply = f"{message}:{'r0' if choice == Action.raise_() else choice}\r\n".encode()
+            match random.Random(message).randrange(40):
+                case 0:
+                    reply = b"# hmm\r\n" + reply
+                case 1:
+                    stream.sendall(reply[:9])
+                    time.sleep(0.002)
+                    reply = reply[9:]
+                case 2:
+                    reply += b"# done\n"
+                case 3:
+                    time.sleep(0.002)
+            stream.sendall(reply)
+    return lines
+
+
+def socket_match(game, hands, bot=socket_bot, **options):
+    pairs = [socket.socketpair() for _ in range(game.players)]
+    with ThreadPoolExecutor(game.players) as pool, ExitStack() as stack:
+        bots = [pool.submit(bot, game, theirs) for _, theirs in pairs]
+        seats = [
+            stack.enter_context(SocketSeat(f"é{n}", ours)) for n, (ours, _) in enumerate(pairs)
+        ]
+        dealer = Dealer(game, seats, hands, warn=lambda _: None, **options)
+        played = list(dealer.play(acpc_deals(game, 7)))
+    return dealer, played, [bot.result() for bot in bots]
+
+
+def local_match(game, hands, resume=(), **options):
+    seats = [PlayerSeat(f"é{n}", Wild()) for n in range(game.players)]
+    dealer = Dealer(game, seats, hands, warn=lambda _: None, **options)
+    return dealer, list(dealer.play(acpc_deals(game, 7), resume))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_c_and_python_deal_alike(seed, tmp_path, monkeypatch):
+    game, names = random_game(random.Random(seed)), ["log", "transactions", "trace"]
+
+    def record():
+        with ExitStack() as stack:
+            files = {
+                name: stack.enter_context(open_lines(tmp_path / name, False)) for name in names
+            }
+            dealer, hands, wires = socket_match(game, 25, fixed_seats=seed % 3 == 0, **files)
+        log, transactions, trace = ((tmp_path / name).read_text("utf-8") for name in names)
+        transactions, trace = (re.sub(r" \d+\.\d{6}\b", "", text) for text in (transactions, trace))
+        return hands, dealer.faults, wires, log, transactions, sorted(trace.splitlines())
+
+    finished_in_c, play = [], FastPath.play
+
+    def counted(*arguments):
+        hands, turn = play(*arguments)
+        finished_in_c.extend(hands)
+        return hands, turn
+
+    monkeypatch.setattr(FastPath, "play", counted)
+    fast = record()
+    monkeypatch.setattr(FastPath, "is_open", lambda _: False)
+    assert finished_in_c and fast == record()
+
+
+@pytest.mark.parametrize("seed", range(20, 26))
+def test_no_seat_gets_a_card_that_it_may_not_see(seed):
+    game = random_game(random.Random(seed))
+    _, hands, wires = socket_match(game, 10)
+    for seat, lines in enumerate(wires):
+        assert len(lines) == sum(hand.state.action_count + 1 for hand in hands)
+        folded = [hand.state.folded for hand in hands]
+        for line in lines:
+            _, position, number, betting, cards = line.split(":")
+            hand, position = hands[int(number)], int(position)
+            assert position == (seat - hand.number) % game.players
+            left = [
+                hole
+                for hole, out in zip(hand.deal.holes, folded[hand.number], strict=True)
+                if not out
+            ]
+            shown = left if betting == hand.betting and len(left) > 1 else []
+            board = hand.deal.board[: sum(game.board_cards[: betting.count("/") + 1])]
+            allowed = {format_cards([c]) for c in chain(hand.deal.holes[position], board, *shown)}
+            assert set(re.findall(r"\w\w", cards)) == allowed
+
+
+@pytest.mark.parametrize("name", ["limit", "nolimit-3p"])
+def test_a_player_does_the_same_through_our_client(name):
+    def client(game, stream):
+        return play_match(Wild(), game, stream)
+
+    game, logs = load_game(name), [io.StringIO(), io.StringIO()]
+    here, hands = local_match(game, 100, log=logs[0])
+    there, remote_hands, scores = socket_match(game, 100, client, log=logs[1])
+    assert (hands, here.faults, logs[0].getvalue()) == (
+        remote_hands,
+        there.faults,
+        logs[1].getvalue(),
+    )
+    assert [(score.hands, score.chips) for score in scores] == [(100, won) for won in here.totals]
+    assert min(here.faults) > 0 and min(there.seconds) > 0
+
+
+def test_a_match_resumes_from_any_action(tmp_path):
+    game, log, record = load_game("nolimit-3p"), io.StringIO(), io.StringIO()
+    _, hands = local_match(game, 6, log=log, transactions=record)
+    lines = record.getvalue().splitlines(keepends=True)
+    for cut in range(len(lines) + 1):
+        (tmp_path / "tlog").write_text("".join(lines[:cut]))
+        rest = io.StringIO()
+        assert (
+            local_match(game, 6, read_transactions(game, tmp_path / "tlog"), log=rest)[1] == hands
+        )
+        logged = int(lines[cut].split()[1]) if cut < len(lines) else 6
+        assert rest.getvalue().splitlines() == log.getvalue().splitlines()[logged:]
+
+
+def test_resuming_keeps_the_time_used_and_refuses_another_match():
+    game = load_game("limit")
+    assert local_match(game, 1, [Transaction(Action.fold(), 0, 10.0, 12.5)])[0].seconds == [0, 2.5]
+    with pytest.raises(InputError, match="hand 0 is being played"):
+        local_match(game, 2, [Transaction(Action.call(), 1, 0, 0)])
+    with pytest.raises(InputError, match="f is illegal"):
+        local_match(game, 2, [Transaction(a, 0, 0, 0) for a in (Action.call(), Action.fold())])
+
+
+def test_a_budget_leaves_later_hands_their_time():
+    clock = Clock(TimeLimits(response=20, hand=25, per_hand=7), hands=10)
+    assert (clock.allowance(), clock.budget()) == (20, 7)
+    clock.charge(10)
+    assert (clock.allowance(), clock.budget()) == (15, 0)
+    clock.next_hand()
+    assert (clock.allowance(), clock.budget()) == (20, 4)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("match", [socket_match, local_match])
+@pytest.mark.parametrize("file", ["log", "transactions"])
+def test_a_full_disk_is_reported(match, file):
+    with (
+        open_lines(Path("/dev/full"), False) as full,
+        pytest.raises(LetheError, match="cannot write /dev/full: No space"),
+    ):
+        match(load_game("kuhn"), 3, **{file: full})

@@ -1,0 +1,137 @@
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+from random_strategies import random_strategy
+from servers import has_ended, running, wait_until
+from tournaments import figures, journal, pair, play, program
+
+from lethe.files.toml import read_toml
+from lethe.game import InputError, LetheError, load_game
+from lethe.matchserver.crosstable import Crosstable
+from lethe.matchserver.plan import Tournament
+from lethe.matchserver.runs.folder import JOURNAL, MANIFEST, read_folder
+
+SAMPLE = Path(__file__).with_name("results-v1")
+PLAYERS = "random", "call", "fold"
+
+
+def test_a_killed_run_locks_no_one_out_and_ends_as_an_unbroken_one(tmp_path):
+    settings = {"ci": 12, "match_hands": 1000, "seed": 9}
+    flags = ["--ci", 12, "--match-hands", 1000, "--seed", 9, "--jobs", 1, "--out", tmp_path / "a"]
+    with running(sys.executable, "-P", "-m", "lethe.cli", "match", *PLAYERS, *flags) as run:
+        wait_until(lambda: len(journal(tmp_path / "a")) > 2)
+        psutil.Process(run.pid).suspend()
+        workers = psutil.Process(run.pid).children()
+        with pytest.raises(LetheError, match="another run is writing"):
+            play(tmp_path / "a", *PLAYERS, **settings)
+    wait_until(lambda: all(has_ended(worker.pid) for worker in workers))
+    resumed, unbroken = (play(tmp_path / out, *PLAYERS, **settings) for out in "ab")
+    assert resumed.to_dict() == unbroken.to_dict()
+    assert sorted(journal(tmp_path / "a")) == sorted(journal(tmp_path / "b"))
+
+
+def test_a_journal_cut_at_any_point_resumes_to_the_same_table(tmp_path):
+    settings = {"ci": 70, "min_hands": 400, "match_hands": 100, "seed": 2}
+    unbroken = play(tmp_path, *PLAYERS, **settings).results
+    whole = (tmp_path / JOURNAL).read_bytes()
+    for cut in [*range(0, len(whole), len(whole) // 7), whole.index(b"\n"), len(whole) - 1]:
+        (tmp_path / JOURNAL).write_bytes(whole[:cut])
+        assert len(read_folder(tmp_path).matches) == whole[:cut].count(b"\n")
+        assert play(tmp_path, *PLAYERS, **settings).results == unbroken == read_folder(tmp_path)
+
+
+def test_a_new_entrant_plays_only_its_own_pairings(tmp_path):
+    play(tmp_path / "a", *PLAYERS, hands=200, seed=1)
+    before = journal(tmp_path / "a")
+    grown = play(tmp_path / "a", "raise", *PLAYERS, hands=200)
+    assert journal(tmp_path / "a")[:3] == before and len(journal(tmp_path / "a")) == 6
+    assert figures(grown) == figures(play(tmp_path / "b", *PLAYERS, "raise", hands=200, seed=1))
+    assert play(tmp_path / "a", "call", "raise", hands=200).players == ["call", "raise"]
+
+
+def test_more_hands_extend_a_run_and_fewer_lose_nothing(tmp_path):
+    def run(out, hands, **more):
+        return play(tmp_path / out, "random", "call", hands=hands, match_hands=100, seed=1, **more)
+
+    run("a", 300)
+    assert figures(run("a", 700)) == figures(run("b", 700))
+    shorter = run("a", 100, logs=True)
+    assert figures(shorter) == figures(run("b", 700)) and "more hands" in shorter.results.notes[0]
+    assert len(list(tmp_path.glob("a/logs/*/*.log"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"game": "nolimit"}, r"another game \(limit\)"),
+        ({"seed": 2}, "another seed"),
+        ({"match_hands": 10}, "match_hands = 6000"),
+        ({"all_in_equity": True}, "all-in equity off"),
+    ],
+)
+def test_other_settings_are_never_mixed_in(tmp_path, change, message):
+    table = play(tmp_path, "call", "fold", hands=10, seed=1)
+    with pytest.raises(InputError, match=message):
+        play(tmp_path, "call", "fold", hands=20, **change)
+    assert read_folder(tmp_path) == table.results
+
+
+def test_a_changed_program_is_refused_but_its_own_output_is_no_change(tmp_path):
+    def bot(code=""):
+        command = program(tmp_path / "bot.py", f"open(sys.argv[1], 'a').write('x'){code}")
+        return f"{command} {tmp_path}/notes.txt"
+
+    table = play(tmp_path / "out", bot(), "raise", hands=2)
+    assert play(tmp_path / "out", bot(), "raise", hands=2).results == table.results
+    with pytest.raises(InputError, match=r"bot has changed .*argument 2"):
+        play(tmp_path / "out", bot("; 1"), "raise", hands=4)
+    with pytest.raises(InputError, match="it was raise, and is fold"):
+        play(tmp_path / "out", bot(), "raise=fold", hands=4)
+
+
+def test_a_strategy_brings_its_game_and_may_move_but_not_change(tmp_path):
+    old, new, out = tmp_path / "a.strategy", tmp_path / "b.strategy", tmp_path / "out"
+    random_strategy(load_game("kuhn"), 1).save(old)
+    table = play(out, f"x={old}", "call", hands=100)
+    assert table.results.game == load_game("kuhn") and not list(out.glob("logs"))
+    assert play(out, f"x={old.rename(new)}", "call", hands=100).results == table.results
+    with pytest.raises(InputError, match="x: the strategy is for the game kuhn"):
+        play(out, f"x={new}", "call", game="leduc")
+    random_strategy(load_game("kuhn"), 2).save(new)
+    with pytest.raises(InputError, match="x has changed"):
+        play(out, f"x={new}", "call", hands=200)
+    assert str(tmp_path) not in (out / MANIFEST).read_text()
+
+
+def test_a_player_that_changes_during_a_run_stops_it(tmp_path):
+    bot = program(tmp_path / "bot.py", "open(__file__, 'a').write('#')")
+    with pytest.raises(LetheError, match="changed while bot was playing"):
+        play(tmp_path / "out", bot, "raise", hands=2)
+    assert not journal(tmp_path / "out")
+
+
+def test_the_stored_sample_is_read_and_its_cards_are_still_dealt(tmp_path):
+    stored = Crosstable.of(read_folder(SAMPLE))
+    assert (pair(stored, "fold", "raise").mean, pair(stored, "fold", "random").hands) == (-750, 12)
+    settings = read_toml(SAMPLE / "tournament.toml", Tournament).model_dump()
+    assert figures(play(tmp_path, *settings.pop("players"), **settings)) == figures(stored)
+
+
+def test_a_newer_or_damaged_folder_is_refused_and_left_alone(tmp_path):
+    out = shutil.copytree(SAMPLE, tmp_path / "out")
+    lines, manifest = journal(out), json.loads((out / MANIFEST).read_text())
+    for file, text, message in [
+        (JOURNAL, f"{lines[0]}\n{lines[1][:-9]}\n{lines[2]}\n", "line 2 is damaged"),
+        (MANIFEST, json.dumps(manifest | {"version": 2}), "version 2.*upgrade"),
+        (MANIFEST, json.dumps(manifest | {"key": "x"}), "damaged: key"),
+        (MANIFEST, "[]", "damaged"),
+    ]:
+        (out / file).write_text(text)
+        for use in (read_folder, lambda out: play(out, "call", "fold")):
+            with pytest.raises(InputError, match=message):
+                use(out)
+        assert (out / file).read_text() == text

@@ -1,0 +1,217 @@
+import getpass
+import json
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import Future
+from contextlib import ExitStack
+from pathlib import Path
+from threading import Thread
+
+import pytest
+from servers import free_port, listening_hosts, running, wait_until
+from tournaments import figures, journal, play, program
+
+from lethe.agent import Player, load_player, parse_player
+from lethe.agent.mqtt.bot import RemoteBot
+from lethe.agent.mqtt.broker import parse_broker
+from lethe.agent.mqtt.link import Link
+from lethe.game import Action, InputError, LetheError, load_game
+
+ACL = Path(__file__).parents[3] / "docs/mosquitto.acl"
+MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin")
+
+
+class Mosquitto(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.folder, self.port = folder, free_port()
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+
+    def start(self, *settings):
+        lines = [f"user {getpass.getuser()}", f"listener {self.port} 127.0.0.1", "log_dest none"]
+        conf = self.folder / "mosquitto.conf"
+        conf.write_text("\n".join([*lines, *(settings or ["allow_anonymous true"]), ""]))
+        process = self.enter_context(running(MOSQUITTO, "-c", conf))
+        assert wait_until(lambda: listening_hosts(process)) == {"127.0.0.1"}
+
+    def passwords(self, *users):
+        file = self.folder / "passwords"
+        file.write_text("".join(f"{user}:{user}/secret\n" for user in users))
+        subprocess.run(["mosquitto_passwd", "-U", file], check=True)
+        return f"password_file {file}"
+
+    def login(self, user):
+        return f"mqtt://{user}:{user}%2Fsecret@127.0.0.1:{self.port}"
+
+
+@pytest.fixture
+def broker(tmp_path):
+    if not MOSQUITTO:
+        pytest.skip("Mosquitto is not installed")
+    with Mosquitto(tmp_path) as mosquitto:
+        yield mosquitto
+
+
+class Listener:
+    """Every message that an account can see."""
+
+    def __init__(self, stack, url):
+        self.link, self.messages = stack.enter_context(Link(parse_broker(url), "#")), []
+        self.link.connect()
+
+    def until(self, **fields):
+        while not (self.messages and fields.items() <= self.messages[-1].items()):
+            self.messages.append(self.link.receive(60))
+            assert self.messages[-1], f"no message has {fields}"
+        return self.messages
+
+
+def in_background(function, *arguments):
+    future = Future()
+
+    def run():
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future
+
+
+def test_the_feed_has_the_results_and_no_cards(broker, lethe, tmp_path):
+    broker.start()
+    listener = Listener(broker, broker.url)
+    leaky = program(tmp_path / "leaky.py", at_state="sys.exit(line)")
+    players = leaky, "[red]a/#=fold", "raise"
+    settings = {"hands": 40, "match_hands": 10, "retries": 0, "challenger": "raise"}
+    table = play(tmp_path / "out", *players, mqtt=f"{broker.url}/cup/1", **settings)
+    messages = listener.until(state="finished")
+    assert [m["means"] for m in messages if "match" in m] == [[-750, 750]] * 2
+    assert messages[-1]["pairs"] == table.to_dict()["pairs"]
+    key = json.loads((tmp_path / "out/lethe-results.json").read_text())["key"]
+    assert "MATCHSTATE" in table.results.failures[0].reason
+    for secret in ("MATCHSTATE", "|", key, table.results.matches[0].cards):
+        assert secret not in json.dumps(messages)
+
+    shown = lethe("watch", f"{broker.url}/cup/1").stdout
+    assert "finished: 40 of 40 hands" in shown and "leaky (failed)" in shown
+    assert "[red]a/#" in shown and "-750.0 ± 0.0" in shown
+
+
+def test_a_run_needs_no_broker_and_a_late_one_gets_everything(broker, tmp_path, caplog):
+    table = play(tmp_path / "a", "fold", "raise", hands=20, mqtt=broker.url)
+    assert table.pair_rows[0].mean == 750 and "no connection to the broker" in caplog.text
+
+    def start_midway(task, done, total, detail):
+        if done and not list(tmp_path.glob("*.conf")):
+            broker.start()
+
+    play(tmp_path / "b", "fold", "raise", hands=20, mqtt=broker.url, progress=start_midway)
+    assert Listener(broker, broker.url).until(state="finished")[-1]["hands"] == 20
+
+
+def test_a_remote_seat_plays_as_a_local_one_and_the_acl_hides_its_cards(broker, tmp_path):
+    broker.start(broker.passwords("organiser", "ann", "bob"), f"acl_file {ACL}")
+    ann, bob = (Listener(broker, broker.login(user)) for user in ("ann", "bob"))
+    bob.link.publish("lethe/seats/ann/requests", {"end": True}, retain=True)
+    bob.link.publish("lethe/feed/standings", {"state": "finished", "forged": 1}, retain=True)
+    settings = {"hands": 8, "seed": 1, "game": "nolimit", "retries": 0}
+    command = [sys.executable, "-P", "-m", "lethe.cli", "play", "ann=random"]
+    with running(*command, "--mqtt", broker.login("ann"), stdout=subprocess.PIPE) as bot:
+        url = broker.login("organiser")
+        table = play(tmp_path / "far", "mqtt:ann", "raise", mqtt=url, **settings)
+        assert b"in 8 hands" in bot.communicate(timeout=60)[0] and bot.returncode == 0
+    assert figures(table) == figures(play(tmp_path / "near", "ann=random", "raise", **settings))
+    assert "MATCHSTATE" in json.dumps(ann.until(state="finished"))
+    assert not any({"session", "end", "forged"} & m.keys() for m in bob.until(state="finished"))
+
+
+@pytest.mark.parametrize("outlasts_the_time_limit", [False, True])
+def test_an_outage_costs_a_remote_bot_nothing(
+    broker, tmp_path, outlasts_the_time_limit, monkeypatch
+):
+    monkeypatch.setattr("lethe.matchserver.seats.mqtt._SECONDS_BETWEEN_REPEATS", 0.1)
+    broker.start()
+    outages = [3]
+
+    class Unlucky(Player):
+        def act(self, view):
+            if [view.hand] == outages:
+                outages.clear()
+                broker.close()
+                if outlasts_the_time_limit:
+                    wait_until(lambda: not outages and waited.done())
+                broker.start()
+            return Action.call()
+
+    waited = Future()
+    if outlasts_the_time_limit:
+        monkeypatch.setattr(
+            "lethe.matchserver.runs.remote_bots.sleep",
+            lambda _: waited.done() or waited.set_result(1),
+        )
+    score = in_background(RemoteBot(Unlucky).serve, parse_broker(broker.url), "a/#")
+    settings = {
+        "hands": 10,
+        "retries": 0,
+        "t_response": 3000 if outlasts_the_time_limit else 60_000,
+    }
+    table = play(tmp_path / "out", "mqtt:a/#", "raise", mqtt=broker.url, **settings)
+    assert {(row.mean, row.hands) for row in table.pair_rows} == {(0, 10)} and not outages
+    assert (score.result(60).hands > 10) == outlasts_the_time_limit
+
+
+def test_a_remote_bot_for_another_game_fails_with_its_reason(broker, tmp_path):
+    broker.start()
+    bot = RemoteBot(lambda: load_player(parse_player("call")), load_game("leduc"))
+    ending = in_background(bot.serve, parse_broker(broker.url), "x")
+    table = play(tmp_path / "out", "mqtt:x", "raise", mqtt=broker.url, retries=0)
+    assert "another game" in table.results.failures[0].reason and not journal(tmp_path / "out")
+    assert isinstance(ending.exception(60), InputError)
+
+
+def test_tls_and_passwords_are_checked(broker, tmp_path):
+    if not shutil.which("openssl"):
+        pytest.skip("OpenSSL's command is not installed")
+    cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", cert, "-keyout", key]
+    subprocess.run([*request.split(), *names], check=True, capture_output=True)
+    tls = f"cafile {cert}", f"certfile {cert}", f"keyfile {key}", "require_certificate true"
+    broker.start(broker.passwords("ann"), *tls)
+    (tmp_path / "password").write_text("ann/secret\n")
+
+    def connect(user, options):
+        with Link(parse_broker(f"mqtts://{user}@127.0.0.1:{broker.port}?{options}")) as link:
+            link.connect()
+
+    ours = f"certfile={cert}&keyfile={key}"
+    connect("ann", f"cafile={cert}&{ours}&password_file={tmp_path}/password")
+    with pytest.raises(LetheError, match="certificate verify failed"):
+        connect("ann:ann%2Fsecret", ours)
+    with pytest.raises(LetheError, match="authori") as refusal:
+        connect("ann:guess", f"cafile={cert}&{ours}")
+    assert "guess" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "127.0.0.1",
+        "http://u:secret@127.0.0.1:1",
+        "mqtt://u:secret/@127.0.0.1",
+        "mqtt://u:secret#@127.0.0.1",
+        "mqtt://u:secret@127.0.0.1:99999",
+        "mqtt://u:secret@127.0.0.1/a/+",
+        "mqtt://u:secret@127.0.0.1?insecure=1",
+        "mqtt://u:secret@127.0.0.1?cafile=x",
+        "mqtts://u:secret@127.0.0.1?cafile=missing.pem",
+    ],
+)
+def test_a_bad_url_is_refused_without_its_password(url):
+    with pytest.raises(InputError) as refusal:
+        parse_broker(url)
+    assert "secret" not in str(refusal.value)
