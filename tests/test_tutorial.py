@@ -1,0 +1,51 @@
+"""The tutorial, followed to the letter: its files saved, its commands run, its output seen."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+PAGE = (Path(__file__).parents[1] / "docs/tutorial.md").read_text(encoding="utf-8")
+FILES = dict(re.findall(r"(?s)Save \w+ as `([\w.]+)`:\n\n```\w+\n(.*?)```", PAGE))
+
+
+@pytest.fixture
+def follow(tmp_path):
+    """Run the commands under a heading, and return their number."""
+    for name, text in FILES.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    (tmp_path / "bin").mkdir()
+    lethe = tmp_path / "bin/lethe"
+    lethe.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -P -m lethe.cli "$@"\n')
+    lethe.chmod(0o755)
+    environment = os.environ | {"PATH": f"{lethe.parent}:{os.environ['PATH']}", "PYTHONUTF8": "1"}
+
+    def run(heading):
+        section = PAGE.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+        steps = re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ |```).*\n)*)", section)
+        for command, shown in steps:
+            done = subprocess.run(
+                command, shell=True, cwd=tmp_path, env=environment, capture_output=True, timeout=300
+            )
+            assert done.returncode == 0, done.stderr.decode()
+            for excerpt in shown.split("...\n"):
+                assert excerpt in done.stdout.decode(), command
+        return len(steps)
+
+    return run
+
+
+def test_a_bot_author_gets_from_ten_lines_to_a_crosstable(follow, tmp_path):
+    assert len(FILES["pairs.py"].splitlines()) == 10
+    assert follow("For a bot author") >= 3
+    assert (tmp_path / "trial/output").is_dir()
+
+
+def test_an_organiser_gets_from_entrants_to_a_page(follow, tmp_path):
+    assert follow("For an organiser") >= 3
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert all(f">{name}<" in page for name in ("ann", "bob", "house")) and "<script" not in page
