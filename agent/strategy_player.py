@@ -13,7 +13,8 @@ from lethe.game.cards import Cards
 from lethe.game.gamefile import game_name
 from lethe.native.bucketing import Bucketing
 from lethe.native.decision import StrategyHand
-from lethe.native.tree import CERTAIN, NativeStrategy
+from lethe.native.ranges import range_after
+from lethe.native.tree import NativeStrategy
 from lethe.solver.strategy import Strategy
 
 
@@ -70,10 +71,10 @@ class StrategyPlayer(Player):
         reach = np.ones((2, len(deck.hands)))
         for before, after in self._steps(self._hand(view), view):
             if after != before:
-                at = nodes[before]
-                column = at["column"] + after - at["first_child"]
-                table = self.strategy.tables[at["round"]]
-                reach[at["actor"]] *= table[buckets[at["round"]], column] / CERTAIN
+                first, round_, actor = nodes[before][["first_child", "round", "actor"]].item()
+                reach[actor] = range_after(
+                    self.policy(), before, after - first, buckets[round_], reach[actor]
+                )
         live = deck.live(deck.checked_boards([view.board]))[0]
         hands = list(map(tuple, deck.hands[live].tolist()))
         return [dict(zip(hands, row[live].tolist(), strict=True)) for row in reach]

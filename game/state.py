@@ -1,4 +1,4 @@
-"""The betting of one hand. The rules themselves are in native/src/rules.c."""
+"""The betting of one hand. The rules themselves are in native/src/rules/rules.c."""
 
 import re
 from typing import Any

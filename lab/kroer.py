@@ -57,7 +57,7 @@ class _Members:
         costs[np.searchsorted(below, self.merge.leaves[member])] = np.transpose(
             at_leaves, (2, 0, 1)
         )
-        reward, probability, distribution = nodes.climb(roots, costs).transpose(1, 0, 2)
+        reward, probability, distribution = nodes.back_up(roots, costs).transpose(1, 0, 2)
         cost = nodes.chance[roots, None] * (reward + probability * top)
         cost += self.mass[member] * distribution * top
         return Errors(int(self.merge.members[member]), roots, scale, 2 * cost)
@@ -96,7 +96,7 @@ def equilibrium_bound(nodes: Nodes, errors: Sequence[Errors]) -> float:
     costs = np.zeros(nodes.count)
     for each in errors:
         costs[each.roots] = each.cost.max(axis=1)
-    return float(nodes.climb(np.zeros(1, np.int32), costs)[0])
+    return float(nodes.back_up(np.zeros(1, np.int32), costs)[0])
 
 
 def strategy_bound(

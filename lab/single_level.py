@@ -109,7 +109,7 @@ def _problem(nodes: Nodes, group: _Group, errors: dict[int, Errors]) -> Problem:
         for index, order in zip(family, columns, strict=True):
             costs[np.searchsorted(below, errors[index].roots)] = errors[index].cost[:, order]
         weights.append(nodes.chance[roots].sum())
-        rows.append(nodes.climb(roots, costs) / weights[-1])
+        rows.append(nodes.back_up(roots, costs) / weights[-1])
     return Problem(np.array(rows), np.array(weights))
 
 

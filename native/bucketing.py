@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 from lethe.native.deck import Deck
 from lethe.native.indexer import Indexer
 
@@ -96,15 +96,9 @@ class Bucketing:
     def of_hands(self, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.uint32]:
         """[deal][round], for each round whose board cards are all given."""
         holes, boards = self.deck.checked_hands(holes, boards)
-        buckets = np.empty((len(holes), self._rounds_reached(boards)), np.uint32)
-        lib.lethe_bucket_deals(
-            self.pointer,
-            buckets.shape[1],
-            pointer("uint8_t", holes),
-            pointer("uint8_t", boards),
-            len(holes),
-            pointer("uint32_t", buckets),
-        )
+        rounds = self._rounds_reached(boards)
+        buckets = np.empty((len(holes), rounds), np.uint32)
+        call(lib.lethe_bucket_deals, self.pointer, rounds, holes, boards, len(holes), buckets)
         return buckets
 
     def of_boards(self, boards: ArrayLike) -> NDArray[np.uint32]:
@@ -112,13 +106,7 @@ class Bucketing:
         boards = self.deck.checked_boards(boards)
         rounds = self._rounds_reached(boards)
         buckets = np.zeros((len(boards), rounds, len(self.deck.hands)), np.uint32)
-        lib.lethe_bucket_boards(
-            self.pointer,
-            rounds,
-            pointer("uint8_t", boards),
-            len(boards),
-            pointer("uint32_t", buckets),
-        )
+        call(lib.lethe_bucket_boards, self.pointer, rounds, boards, len(boards), buckets)
         return buckets
 
     def tally(
@@ -135,13 +123,6 @@ class Bucketing:
         sizes = [0, *(round_.board_size for round_ in self.rounds)]
         if boards.shape != (len(weights), sizes[-2]) or len(totals) != self.counts[-1]:
             raise ValueError("the boards or the totals are for another round")
-        lib.lethe_tally_feature(
-            self.pointer,
-            pointer("uint8_t", boards),
-            pointer("uint8_t", weights),
-            len(boards),
-            ffi.new("lethe_split *", self._fields(Split(1, table), 1, sizes[-1])),
-            shift,
-            totals.shape[1],
-            pointer("uint64_t", totals),
-        )
+        feature = ffi.new("lethe_split *", self._fields(Split(1, table), 1, sizes[-1]))
+        listed, bins = (boards, weights, len(boards)), totals.shape[1]
+        call(lib.lethe_tally_feature, self.pointer, *listed, feature, shift, bins, totals)

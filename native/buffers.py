@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi
 
-_DTYPES = {"float": "float32", "double": "float64", "bool": "bool"}
+_DTYPES = {"float": "float32", "double": "float64", "_Bool": "bool"}
 
 
 def pointer(ctype: str, array: NDArray[Any]) -> Any:
@@ -19,3 +19,9 @@ def pointer(ctype: str, array: NDArray[Any]) -> Any:
     if array.dtype != expected or not (array.flags.c_contiguous and array.flags.aligned):
         raise TypeError(f"expected a contiguous array of {expected}, got one of {array.dtype}")
     return ffi.from_buffer(f"{ctype}[]", array)
+
+
+def call(kernel: Any, *arguments: Any) -> Any:
+    """Call a kernel, passing each array as the pointer that its header declares."""
+    pairs = zip(ffi.typeof(kernel).args, arguments, strict=True)
+    return kernel(*(pointer(c.item.cname, a) if isinstance(a, np.ndarray) else a for c, a in pairs))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lethe.native._kernels import ffi, lib
 from lethe.native.blocks import Blocks
 from lethe.native.bucketing import Bucketing
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 from lethe.native.cpu import use_avx2
 from lethe.native.tree import Tree
 
@@ -55,13 +55,13 @@ class Cfr:
         if boards.shape != (len(weights), self._bucketing.rounds[-1].board_size):
             raise ValueError("full width needs complete boards, and a weight for each")
         current = [regrets.copy() for regrets in self.regrets]
-        listed = pointer("uint8_t", boards), pointer("uint8_t", weights), len(boards)
+        listed = boards, weights, len(boards)
         self._on_blocks(lib.lethe_full_width, _pointers(current), position, *listed)
 
     def _on_blocks(self, kernel: Any, *arguments: Any) -> None:
         if not self._blocks:
             raise ValueError("this variant needs blocks")
-        if not kernel(self._pointer, self._blocks.pointer, *arguments, use_avx2()):
+        if not call(kernel, self._pointer, self._blocks.pointer, *arguments, use_avx2()):
             raise MemoryError
 
     def drop_regrets(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 from lethe.native.evaluator import card_array
 from lethe.native.indexer import MAX_DEAL, Indexer, checked_deals
 
@@ -68,13 +68,6 @@ class Deck:
     def places(self, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.uint64]:
         """Where each hand lies in a flattened table."""
         holes, boards = self.checked_hands(holes, boards)
-        places = np.empty(len(holes), np.uint64)
-        lib.lethe_deck_places(
-            self.pointer,
-            pointer("uint8_t", holes),
-            pointer("uint8_t", boards),
-            boards.shape[1],
-            len(holes),
-            pointer("uint64_t", places),
-        )
+        places, size = np.empty(len(holes), np.uint64), boards.shape[1]
+        call(lib.lethe_deck_places, self.pointer, holes, boards, size, len(holes), places)
         return places

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call
 from lethe.native.cpu import use_avx2
 
 MAX_CARDS = 7
@@ -49,9 +49,7 @@ def evaluate(cards: ArrayLike) -> NDArray[np.uint32]:
     if not 1 <= size <= MAX_CARDS:
         raise ValueError(f"a hand has 1 to {MAX_CARDS} cards, not {size}")
     values = np.empty(hands.shape[:-1], np.uint32)
-    done = lib.lethe_evaluate(
-        pointer("uint8_t", hands), values.size, size, pointer("uint32_t", values), use_avx2()
-    )
+    done = call(lib.lethe_evaluate, hands, values.size, size, values, use_avx2())
     if done < values.size:
         hand = hands.reshape(-1, size)[done].tolist()
         raise ValueError(f"hand {done}, {hand}, repeats a card or has one outside 0 to 51")

@@ -1,4 +1,4 @@
-"""The cffi build. Every header in api/ is declared to Python, and every file under src/ compiled."""
+"""The cffi build. Every header in api/ is declared to Python, and all C under src/ compiled."""
 
 import re
 from graphlib import TopologicalSorter

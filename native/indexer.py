@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call
 from lethe.native.evaluator import card_array
 
 MAX_DEAL: int = lib.LETHE_MAX_DEAL
@@ -43,9 +43,7 @@ class Indexer:
         """The index of each deal, whose cards lie along the last axis."""
         cards = checked_deals(deals, self.cards, self.ranks, self.suits)
         indices = np.empty(cards.shape[:-1], np.uint64)
-        lib.lethe_index(
-            self.pointer, pointer("uint8_t", cards), indices.size, pointer("uint64_t", indices)
-        )
+        call(lib.lethe_index, self.pointer, cards, indices.size, indices)
         return indices
 
     def unindex(self, indices: ArrayLike) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
@@ -55,13 +53,8 @@ class Indexer:
             raise ValueError(f"indices must lie between 0 and {len(self) - 1}")
         deals = np.empty((*wanted.shape, self.cards), np.uint8)
         weights = np.empty(wanted.shape, np.uint8)
-        lib.lethe_unindex(
-            self.pointer,
-            pointer("uint64_t", np.ascontiguousarray(wanted, np.uint64)),
-            wanted.size,
-            pointer("uint8_t", deals),
-            pointer("uint8_t", weights),
-        )
+        wanted = np.ascontiguousarray(wanted, np.uint64)
+        call(lib.lethe_unindex, self.pointer, wanted, wanted.size, deals, weights)
         return deals, weights
 
     def everything(self) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
@@ -74,8 +67,6 @@ def checked_deals(deals: ArrayLike, size: int, ranks: int, suits: int) -> NDArra
     cards = card_array(deals)
     if cards.shape[-1] != size:
         raise ValueError(f"expected deals of {size} cards, not {cards.shape[-1]}")
-    if not lib.lethe_deals_possible(
-        pointer("uint8_t", cards), cards.size // max(size, 1), size, ranks, suits
-    ):
+    if not call(lib.lethe_deals_possible, cards, cards.size // max(size, 1), size, ranks, suits):
         raise ValueError("a deal repeats a card, or has one that is not in the deck")
     return cards

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -90,12 +90,8 @@ class Treeplex:
         """`best_value`, the sets that the response visits, and its sequence at each of them."""
         value, choice = self._respond(gradient)
         visited = np.empty(self.sets, np.int32)
-        count = lib.lethe_lab_follow(
-            self.struct,
-            pointer("int32_t", choice),
-            pointer("uint8_t", np.zeros(self.sequences, np.uint8)),
-            pointer("int32_t", visited),
-        )
+        played = np.zeros(self.sequences, np.uint8)
+        count = call(lib.lethe_lab_follow, self.struct, choice, played, visited)
         return value, visited[:count], choice[visited[:count]]
 
 
@@ -121,12 +117,8 @@ class Buckets:
     def normalise(self, weights: Floats, out: Floats | None = None) -> Floats:
         """The strategy in proportion to the positive weights, and uniform where there are none."""
         strategy = np.empty(self.pairs) if out is None else out
-        lib.lethe_lab_normalise(
-            pointer("int32_t", self.bounds),
-            self.sets,
-            doubles(weights, self.pairs),
-            doubles(strategy, self.pairs),
-        )
+        rows = doubles(weights, self.pairs), doubles(strategy, self.pairs)
+        lib.lethe_lab_normalise(pointer("int32_t", self.bounds), self.sets, *rows)
         return strategy
 
     def realise(
@@ -160,29 +152,19 @@ class Incidence:
 
     def __init__(self, index: ArrayLike, size: int) -> None:
         self._index, self._size = indices(index, size), size
-        self._rows, self._columns = self._index.shape
+        self._rows, columns = self._index.shape
+        self._ones = pointer("int32_t", self._index), self._rows, columns
 
     def gather(self, values: Floats) -> Floats:
         """The matrix times `values`."""
         sums = np.empty(self._rows)
-        lib.lethe_lab_gather(
-            pointer("int32_t", self._index),
-            self._rows,
-            self._columns,
-            doubles(values, self._size),
-            doubles(sums, self._rows),
-        )
+        lib.lethe_lab_gather(*self._ones, doubles(values, self._size), doubles(sums, self._rows))
         return sums
 
     def scatter(self, amounts: Floats, values: Floats) -> None:
         """Add the transpose times `amounts` to `values`."""
-        lib.lethe_lab_scatter(
-            pointer("int32_t", self._index),
-            self._rows,
-            self._columns,
-            doubles(amounts, self._rows),
-            doubles(values, self._size),
-        )
+        vectors = doubles(amounts, self._rows), doubles(values, self._size)
+        lib.lethe_lab_scatter(*self._ones, *vectors)
 
 
 class Showdowns:

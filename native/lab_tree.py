@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 from lethe.native.lab_sequences import Buckets, Floats, Indices, Treeplex, doubles, indices, runs
 
 CHANCE: int = lib.LETHE_LAB_CHANCE
@@ -109,7 +109,7 @@ class Nodes:
         """The nodes of each root's subtree in turn."""
         return runs(roots, self.end[roots] - roots)
 
-    def climb(self, roots: Indices, costs: Floats) -> Floats:
+    def back_up(self, roots: Indices, costs: Floats) -> Floats:
         """The most that the players can collect from each root on, with chance's branches summed.
 
         `costs` has a row for each node of `below(roots)`, and is overwritten.
@@ -118,12 +118,6 @@ class Nodes:
         sizes = self.end[roots] - roots
         if len(costs) != sizes.sum():
             raise ValueError(f"expected {sizes.sum()} rows of costs, got {len(costs)}")
-        lib.lethe_lab_climb(
-            self._struct(),
-            pointer("int32_t", roots),
-            len(roots),
-            costs[:1].size,
-            pointer("double", costs),
-        )
+        call(lib.lethe_lab_back_up, self._struct(), roots, len(roots), costs[:1].size, costs)
         at_roots: Floats = costs[np.cumsum(sizes) - sizes]
         return at_roots

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
 from lethe.native.rules import Rules
@@ -44,8 +44,7 @@ class Attacker:
         for holes in (deals[:, :hole], deals[:, hole : 2 * hole]):
             deck.checked_hands(holes, deals[:, 2 * hole :])
         won, expected = np.empty((2, len(deals), 2))
-        cards = pointer("uint8_t", deals)
-        results = pointer("double", won), pointer("double", expected)
-        if not lib.lethe_lbr_play(self._pointer, first_deal, cards, len(deals), *results):
+        listed = first_deal, deals, len(deals)
+        if not call(lib.lethe_lbr_play, self._pointer, *listed, won, expected):
             raise MemoryError
         return won, expected

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 from lethe.native.indexer import checked_deals
 from lethe.native.rules import Rules
 from lethe.native.tree import NativeStrategy
@@ -28,9 +28,7 @@ def shuffle(
     needed = count * -(-size // lib.LETHE_CARDS_PER_WORD)
     words = np.frombuffer(random_bytes(8 * needed), "<u8", needed).astype(np.uint64)
     deals = np.empty((count, size), np.uint8)
-    lib.lethe_shuffle(
-        deck, len(deck), pointer("uint64_t", words), count, size, pointer("uint8_t", deals)
-    )
+    call(lib.lethe_shuffle, deck, len(deck), words, count, size, deals)
     return deals
 
 

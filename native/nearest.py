@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 from lethe.native.cpu import use_avx2
 
 MAX_CENTROIDS = 1 << 16
@@ -29,12 +29,6 @@ def nearest(
     blocks = np.ascontiguousarray(padded.reshape(-1, block, dimensions).transpose(0, 2, 1))
     coordinates, sums = pointer("float", blocks), pointer("float", padded.sum(axis=1))
     labels, distances = np.empty(len(points), np.uint16), np.empty(len(points), np.float32)
-    lib.lethe_nearest(
-        ffi.new("lethe_centroids *", (len(blocks), dimensions, squared, coordinates, sums)),
-        pointer("int16_t", points),
-        len(points),
-        pointer("uint16_t", labels),
-        pointer("float", distances),
-        use_avx2(),
-    )
+    packed = ffi.new("lethe_centroids *", (len(blocks), dimensions, squared, coordinates, sums))
+    call(lib.lethe_nearest, packed, points, len(points), labels, distances, use_avx2())
     return labels, distances

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call
 from lethe.native.cpu import use_avx2
 from lethe.native.tree import NativeStrategy, NodeKind
 
@@ -45,16 +45,7 @@ def respond(
         raise ValueError("an entry is in another round")
     if reach.shape != (len(entries), 2, len(bucketing.deck.hands)):
         raise ValueError(f"the reach has shape {reach.shape}")
-    rows = reach.copy()
-    if not lib.lethe_respond(
-        policy.pointer,
-        round_,
-        pointer("uint8_t", bucketing.deck.checked_boards(board[None])),
-        pointer("int32_t", entries),
-        len(entries),
-        pointer("float", rows),
-        pointer("bool", stop.flag),
-        lanes(),
-    ):
+    rows, start = reach.copy(), (policy.pointer, round_, bucketing.deck.checked_boards([board]))
+    if not call(lib.lethe_respond, *start, entries, len(entries), rows, stop.flag, lanes()):
         raise MemoryError
     return rows

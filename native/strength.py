@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
 
@@ -19,13 +19,13 @@ Boards = NDArray[np.uint8]
 def _on(deck: Deck, boards: Boards) -> tuple[Any, Any, int, int]:
     """The arguments that all these kernels start with."""
     boards = deck.checked_boards(boards)
-    return deck.pointer, pointer("uint8_t", boards), boards.shape[1], len(boards)
+    return deck.pointer, boards, boards.shape[1], len(boards)
 
 
 def showdown_points(deck: Deck, boards: Boards) -> NDArray[np.uint16]:
     """[board][hand]: 2 for each opposing hand that it beats, and 1 for each that it ties."""
     points = np.empty((len(boards), len(deck.hands)), np.uint16)
-    lib.lethe_strength(*_on(deck, boards), pointer("uint16_t", points), use_avx2())
+    call(lib.lethe_strength, *_on(deck, boards), points, use_avx2())
     return points
 
 
@@ -34,15 +34,8 @@ def final_points(deck: Deck, hole: Sequence[int], board: Sequence[int]) -> NDArr
     holes, boards = deck.checked_hands([hole], [board])
     to_come = deck.board_cards - len(board)
     points = np.empty(comb(deck.size - len(hole) - len(board), to_come), np.uint16)
-    lib.lethe_final_points(
-        deck.pointer,
-        pointer("uint8_t", holes),
-        pointer("uint8_t", boards),
-        len(board),
-        deck.board_cards,
-        pointer("uint16_t", points),
-        use_avx2(),
-    )
+    cards = holes, boards, len(board), deck.board_cards
+    call(lib.lethe_final_points, deck.pointer, *cards, points, use_avx2())
     return points
 
 
@@ -53,13 +46,7 @@ def group_shares(
     if group_of.shape != (len(deck.hands),):
         raise ValueError("every hand needs a group")
     shares = np.empty((len(boards), len(deck.hands), OPPONENT_GROUPS), np.int16)
-    lib.lethe_group_strength(
-        *_on(deck, boards),
-        pointer("uint8_t", group_of),
-        scale,
-        pointer("int16_t", shares),
-        use_avx2(),
-    )
+    call(lib.lethe_group_strength, *_on(deck, boards), group_of, scale, shares, use_avx2())
     return shares
 
 
@@ -74,7 +61,7 @@ def sum_next_card(deck: Deck, boards: Boards, later: NDArray[Any]) -> NDArray[np
     else:
         source = ffi.NULL, deck.table_pointer("uint64_t", later, size, 2)
     sums = np.empty((len(boards), len(deck.hands), 2), np.uint64)
-    lib.lethe_sum_next_card(*_on(deck, boards), *source, pointer("uint64_t", sums))
+    call(lib.lethe_sum_next_card, *_on(deck, boards), *source, sums)
     return sums
 
 
@@ -89,12 +76,6 @@ def points_histograms(
     """[board][hand][bin]: the final boards that put the hand in each of equally wide bins."""
     bin_of = points_bins(np.arange(1 << 16), most_points, bins)
     histograms = np.zeros((len(boards), len(deck.hands), bins), np.uint32)
-    lib.lethe_strength_histograms(
-        *_on(deck, boards),
-        deck.board_cards,
-        deck.table_pointer("uint16_t", points, deck.board_cards),
-        pointer("uint8_t", bin_of),
-        bins,
-        pointer("uint32_t", histograms),
-    )
+    final = deck.board_cards, deck.table_pointer("uint16_t", points, deck.board_cards)
+    call(lib.lethe_strength_histograms, *_on(deck, boards), *final, bin_of, bins, histograms)
     return histograms

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
 from lethe.native.bucketing import Bucketing
-from lethe.native.buffers import pointer
+from lethe.native.buffers import call, pointer
 
 MAX_BRANCHES: int = lib.LETHE_MAX_BRANCHES
 CERTAIN: int = lib.LETHE_CERTAIN
@@ -52,17 +52,8 @@ class Tree:
         if place.shape != (self.columns[round_],) or not np.all((place >= 0) & (place < width)):
             raise ValueError("every column needs a place among the weights")
         probabilities = np.empty((rows, len(place)), np.uint16)
-        lib.lethe_normalise(
-            self.pointer,
-            len(self.nodes),
-            round_,
-            pointer("float", weights),
-            width,
-            pointer("int32_t", place),
-            rows,
-            pointer("uint16_t", probabilities),
-            len(place),
-        )
+        source, target = (weights, width, place), (rows, probabilities, len(place))
+        call(lib.lethe_normalise, self.pointer, len(self.nodes), round_, *source, *target)
         return probabilities
 
     def threshold(self, round_: int, table: NDArray[np.uint16], least: int) -> NDArray[np.uint16]:
@@ -70,8 +61,8 @@ class Tree:
         if table.shape[1:] != (self.columns[round_],):
             raise ValueError("the table is for another round")
         kept = table.copy()
-        rows = len(kept), pointer("uint16_t", kept), kept.shape[1]
-        lib.lethe_threshold(self.pointer, len(self.nodes), round_, least, *rows)
+        rows = len(kept), kept, kept.shape[1]
+        call(lib.lethe_threshold, self.pointer, len(self.nodes), round_, least, *rows)
         return kept
 
 

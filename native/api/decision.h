@@ -1,4 +1,4 @@
-/* A strategy at the table. Python's strategy player and the native match loop both decide here. */
+/* A strategy in play. Python's strategy player and the native match loop both decide here. */
 #pragma once
 #include "rules.h"
 #include "tree.h"

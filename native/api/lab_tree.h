@@ -34,5 +34,5 @@ double lethe_lab_sample(const lethe_lab_tree *tree, const lethe_lab_learner *lea
 
 /* `costs` has a row of `width` numbers for each node of the subtree of each root in turn. Adds to
  * every row the sum of its children's at a chance node, and their maximum at a player's. */
-void lethe_lab_climb(const lethe_lab_tree *tree, const int32_t *roots, size_t count, size_t width,
-                     double *costs);
+void lethe_lab_back_up(const lethe_lab_tree *tree, const int32_t *roots, size_t count, size_t width,
+                       double *costs);

@@ -9,8 +9,9 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from lethe.native.ranges import range_after
 from lethe.native.response import Stop, respond
-from lethe.native.tree import CERTAIN, NativeStrategy, NodeKind
+from lethe.native.tree import NativeStrategy, NodeKind
 
 # [...][end of the preflop betting][responder's position][class of starting hand], in chips.
 # Its sum over classes, and over the ends that the responder plays to, is its winnings in a hand.
@@ -92,9 +93,10 @@ class Response:
         if buckets is None or at["kind"] != NodeKind.DECISION or at["round"] >= self._round:
             return {node: reach}
         ends: dict[int, NDArray[np.float64]] = {}
-        table = self._policy.probabilities[at["round"]]
-        for column, child in enumerate(self._children(node), at["column"]):
-            after = reach.copy()
-            after[1 - at["actor"]] *= table[buckets[at["round"]], column] / CERTAIN
+        for action, child in enumerate(self._children(node)):
+            after, responder = reach.copy(), 1 - at["actor"]
+            after[responder] = range_after(
+                self._policy, node, action, buckets[at["round"]], reach[responder]
+            )
             ends |= self._ends(child, after, buckets)
         return ends

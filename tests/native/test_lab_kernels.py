@@ -28,7 +28,7 @@ def tree(mover=(0, LEAF, LEAF), end=(3, 2, 3), sequence=(0, 1, 2)):
         (lambda: tree(end=(2, 2, 3)), "do not form a tree"),
         (lambda: tree(mover=(0, CHANCE, LEAF), end=(3, 3, 3)), "a child for each action"),
         (lambda: tree(sequence=(0, 0, 2)), "outside"),
-        (lambda: tree().climb(np.array([0]), np.zeros(2)), "expected 3 rows"),
+        (lambda: tree().back_up(np.array([0]), np.zeros(2)), "expected 3 rows"),
         (lambda: tree().sample([Learner(Buckets(PLEX, [0]))] * 2, 0, 0, 1), "another game"),
     ],
 )
@@ -39,4 +39,4 @@ def test_what_would_reach_outside_an_array_is_refused(attempt, message):
 
 def test_climbing_takes_the_most_at_a_players_node():
     costs = np.array([[1.0, 0], [2, 7], [5, 3]])
-    assert tree().climb(np.array([0]), costs).tolist() == [[6, 7]]
+    assert tree().back_up(np.array([0]), costs).tolist() == [[6, 7]]

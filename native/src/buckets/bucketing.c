@@ -106,33 +106,14 @@ void lethe_bucket_boards(const lethe_bucketing *bucketing, int rounds, const uin
                          size_t count, uint32_t *buckets) {
     int size = bucketing->round[rounds - 1].board_size;
     for (size_t b = 0; b < count; b++, boards += size) {
-        uint16_t hands[LETHE_MAX_HANDS];
-        uint32_t found[LETHE_MAX_HANDS];
-        int live = live_hands(bucketing->deck, boards, size, hands);
+        hand_list live;
+        list_hands(bucketing->deck, card_set(boards, size), &live);
         for (int round = 0; round < rounds; round++, buckets += bucketing->deck->hands) {
-            lethe_bucket_round(bucketing, round, boards, hands, live, found);
-            for (int i = 0; i < live; i++)
-                buckets[hands[i]] = found[i];
+            lethe_bucket_round(bucketing, round, boards, live.hands, live.count, live.buckets);
+            for (int i = 0; i < live.count; i++)
+                buckets[live.hands[i]] = live.buckets[i];
         }
     }
-}
-
-/* A board, with the hands that it leaves and a bucket for each. */
-typedef struct {
-    uint8_t board[LETHE_MAX_DEAL];
-    int count;
-    uint16_t hands[LETHE_MAX_HANDS];
-    uint32_t buckets[LETHE_MAX_HANDS];
-} range;
-
-static void drop_blocked(const lethe_deck *deck, const range *before, int size, range *after) {
-    uint64_t dealt = card_set(after->board, size);
-    int count = 0;
-    for (int i = 0; i < before->count; i++) {
-        after->hands[count] = before->hands[i], after->buckets[count] = before->buckets[i];
-        count += !(deck->hand_set[before->hands[i]] & dealt);
-    }
-    after->count = count;
 }
 
 void lethe_tally_feature(const lethe_bucketing *bucketing, const uint8_t *boards,
@@ -142,20 +123,20 @@ void lethe_tally_feature(const lethe_bucketing *bucketing, const uint8_t *boards
     const lethe_round_buckets *last = &bucketing->round[bucketing->rounds - 1];
     int known = bucketing->rounds > 1 ? last[-1].board_size : 0, size = last->board_size;
     for (size_t b = 0; b < count; b++) {
-        range before, after;
-        memcpy(after.board, boards + b * known, known);
-        before.count = live_hands(deck, after.board, known, before.hands);
+        hand_list before, after;
+        uint8_t board[LETHE_MAX_DEAL];
+        memcpy(board, boards + b * known, known);
+        list_hands(deck, card_set(board, known), &before);
         for (int round = 0; round < bucketing->rounds - 1; round++)
-            lethe_bucket_round(bucketing, round, after.board, before.hands, before.count,
-                               before.buckets);
+            lethe_bucket_round(bucketing, round, board, before.hands, before.count, before.buckets);
         recall(last, before.count, before.buckets);
 
-        draws next = draws_after(deck, after.board, known, size - known);
-        while (next_draw(&next, after.board + known)) {
-            table_row row = find_row(deck, after.board, size);
-            drop_blocked(deck, &before, size, &after);
+        draws next = draws_after(deck, board, known, size - known);
+        while (next_draw(&next, board + known)) {
+            table_row row = find_row(deck, board, size);
+            drop_blocked(deck, card_set(board, size), &before, &after);
             for (int s = 0; s < last->splits; s++)
-                apply_split(deck, &last->split[s], after.board, size, row, after.hands, after.count,
+                apply_split(deck, &last->split[s], board, size, row, after.hands, after.count,
                             after.buckets);
             for (int i = 0; i < after.count; i++) {
                 size_t bin = table_entry(feature, row, after.hands[i]) >> shift;

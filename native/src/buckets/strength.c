@@ -3,53 +3,24 @@
 #include "rng.h"
 #include <string.h>
 
-typedef int16_t by_group __attribute__((vector_size(2 * LETHE_OPPONENT_GROUPS)));
-
-/* The hands seen so far, in all and by the cards that they hold. */
-typedef struct {
-    by_group all, holding[CARD_SLOTS];
-} tally;
-
-static inline void count_hand(tally *seen, const uint8_t *cards, by_group hand) {
-    seen->all += hand;
-    seen->holding[cards[0]] += hand;
-    seen->holding[cards[1]] += hand;
-}
-
-/* The hands that share no card with this one. If it was seen itself, that comes out one short. */
-static inline by_group compatible(const tally *seen, const uint8_t *cards) {
-    return seen->all - seen->holding[cards[0]] - seen->holding[cards[1]];
-}
-
-static inline by_group one_of(int group) {
-    const by_group groups = {0, 1, 2, 3, 4, 5, 6, 7};
-    return -(groups == (int16_t)group);
-}
+/* A lane for each group of opposing hands. */
+typedef int16_t weight __attribute__((vector_size(2 * LETHE_OPPONENT_GROUPS)));
+#include "ranges/sweeps.h"
 
 typedef struct {
-    int count;
-    uint16_t hands[LETHE_MAX_HANDS];
-    by_group points[LETHE_MAX_HANDS]; /* in the order of `hands` */
-    tally everyone;
+    hand_list live;
+    weight groups[LETHE_MAX_HANDS], points[LETHE_MAX_HANDS]; /* Points are short by `groups`. */
+    card_sums everyone;
 } showdown;
 
-/* Points are the weaker hands, plus the weaker and equal ones: one sweep from the weakest up. */
 static void show_down(const lethe_deck *deck, const uint8_t *board, int size,
                       const uint8_t *group_of, showdown *result, bool avx2) {
-    uint32_t values[LETHE_MAX_HANDS];
-    uint16_t *hands = result->hands;
-    int count = result->count = live_hands(deck, board, size, hands);
-    rank_hands(deck, board, size, hands, count, values, avx2);
-    tally *seen = memset(&result->everyone, 0, sizeof(tally));
-    for (int first = 0, end = 0; first < count; first = end) {
-        for (; end < count && values[end] == values[first]; end++)
-            result->points[end] = compatible(seen, deck->hand_cards[hands[end]]);
-        for (int i = first; i < end; i++)
-            count_hand(seen, deck->hand_cards[hands[i]], one_of(group_of[hands[i]]));
-        for (int i = first; i < end; i++)
-            result->points[i] +=
-                compatible(seen, deck->hand_cards[hands[i]]) + one_of(group_of[hands[i]]);
-    }
+    list_hands(deck, card_set(board, size), &result->live);
+    rank_hands(deck, board, size, &result->live, avx2);
+    for (int i = 0; i < result->live.count; i++)
+        result->groups[i] = -((weight){0, 1, 2, 3, 4, 5, 6, 7} == group_of[result->live.hands[i]]);
+    result->everyone = (card_sums){0};
+    sweep_points(&result->live, result->groups, result->points, &result->everyone);
 }
 
 void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
@@ -59,20 +30,20 @@ void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, siz
     for (size_t b = 0; b < count; b++, points += deck->hands) {
         showdown result;
         show_down(deck, boards + b * size, size, one_group, &result, avx2);
-        for (int i = 0; i < result.count; i++)
-            points[result.hands[i]] = result.points[i][0];
+        for (int i = 0; i < result.live.count; i++)
+            points[result.live.hands[i]] = result.points[i][0] + 1;
     }
 }
 
 /* `cards` is the hole and then a complete board. One hand needs no sorting. */
 static int points_of(const lethe_deck *deck, const uint8_t *cards, int size, bool avx2) {
-    uint16_t hands[LETHE_MAX_HANDS];
-    uint32_t values[LETHE_MAX_HANDS];
-    uint32_t own = lethe_evaluate_set(card_set(cards, deck->hole_cards + size));
-    int count = live_hands(deck, cards, deck->hole_cards + size, hands), points = 0;
-    value_hands(deck, cards + deck->hole_cards, size, hands, count, values, avx2);
-    for (int i = 0; i < count; i++)
-        points += (own > values[i]) + (own >= values[i]);
+    hand_list others;
+    uint64_t dealt = card_set(cards, deck->hole_cards + size);
+    uint32_t own = lethe_evaluate_set(dealt), points = 0;
+    list_hands(deck, dealt, &others);
+    value_hands(deck, cards + deck->hole_cards, size, &others, avx2);
+    for (int i = 0; i < others.count; i++)
+        points += (own > others.strengths[i]) + (own >= others.strengths[i]);
     return points;
 }
 
@@ -116,14 +87,13 @@ void lethe_group_strength(const lethe_deck *deck, const uint8_t *boards, int siz
     for (size_t b = 0; b < count; b++, shares += row) {
         showdown result;
         show_down(deck, boards + b * size, size, group_of, &result, avx2);
-        for (int i = 0; i < result.count; i++) {
-            int hand = result.hands[i];
-            by_group met =
-                compatible(&result.everyone, deck->hand_cards[hand]) + one_of(group_of[hand]);
+        for (int i = 0; i < result.live.count; i++) {
+            weight met = WITHOUT(result.everyone, result.live.cards[i]) + result.groups[i];
             /* A group that the cards block entirely counts as one tie. */
-            by_group points = result.points[i] - (met == 0), most = 2 * (met - (met == 0));
+            weight points = result.points[i] + result.groups[i] - (met == 0);
+            weight most = 2 * (met - (met == 0));
             for (int group = 0; group < LETHE_OPPONENT_GROUPS; group++)
-                shares[hand * LETHE_OPPONENT_GROUPS + group] =
+                shares[result.live.hands[i] * LETHE_OPPONENT_GROUPS + group] =
                     (int16_t)((float)(points[group] * scale) / most[group] + 0.5f);
         }
     }

@@ -2,8 +2,6 @@
  * someone a flush are taken apart: about 25,000 cases before the flop, in place of 1,712,304. */
 #include "allin.h"
 #include "cards/cardset.h"
-#include "cards/deckset.h"
-#include "evaluator.h"
 
 enum { FLUSH_CARDS = 5, OUTCOME_BITS = 6, OUTCOMES = 1 << OUTCOME_BITS, PLACE_BITS = 4 };
 

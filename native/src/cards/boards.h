@@ -22,16 +22,36 @@ static inline int hand_number(const lethe_deck *deck, const uint8_t *hole) {
     return deck->hand_of[hole[0]][hole[deck->hole_cards - 1]];
 }
 
-/* Lists the hands that share no card with the board, and returns how many there are. */
-static inline int live_hands(const lethe_deck *deck, const uint8_t *board, int size,
-                             uint16_t *hands) {
-    uint64_t dealt = card_set(board, size);
+/* Some of a deck's hands, and what is known of each. */
+typedef struct {
+    int count;
+    uint16_t hands[LETHE_MAX_HANDS];
+    uint32_t buckets[LETHE_MAX_HANDS];
+    /* `rank_hands` fills in the rest. */
+    uint32_t strengths[LETHE_MAX_HANDS];
+    uint16_t ties_end[LETHE_MAX_HANDS]; /* the place of the first stronger hand */
+    uint8_t cards[LETHE_MAX_HANDS][2];
+} hand_list;
+
+/* Lists the hands that have none of the dealt cards. */
+static inline void list_hands(const lethe_deck *deck, uint64_t dealt, hand_list *live) {
     int count = 0;
     for (int hand = 0; hand < deck->hands; hand++) {
-        hands[count] = hand;
+        live->hands[count] = hand;
         count += !(deck->hand_set[hand] & dealt);
     }
-    return count;
+    live->count = count;
+}
+
+/* Likewise from a list, which may be the same one. The hands keep their buckets. */
+static inline void drop_blocked(const lethe_deck *deck, uint64_t dealt, const hand_list *before,
+                                hand_list *live) {
+    int count = 0;
+    for (int i = 0, end = before->count; i < end; i++) {
+        live->hands[count] = before->hands[i], live->buckets[count] = before->buckets[i];
+        count += !(deck->hand_set[before->hands[i]] & dealt);
+    }
+    live->count = count;
 }
 
 /* Every set of `size` cards that is not on the board:
@@ -65,10 +85,9 @@ static inline bool next_draw(draws *all, uint8_t *drawn) {
     return true;
 }
 
-/* The showdown value of each of these live hands. */
-void value_hands(const lethe_deck *deck, const uint8_t *board, int size, const uint16_t *hands,
-                 int count, uint32_t *values, bool avx2);
+/* Finds the strengths of these live hands: their values at a showdown. */
+void value_hands(const lethe_deck *deck, const uint8_t *board, int size, hand_list *live,
+                 bool avx2);
 
-/* Sorts the hands from weakest to strongest on the board, and gives their values in that order. */
-void rank_hands(const lethe_deck *deck, const uint8_t *board, int size, uint16_t *hands, int count,
-                uint32_t *values, bool avx2);
+/* Also sorts them from weakest to strongest, keeping the order of ties. Buckets do not move. */
+void rank_hands(const lethe_deck *deck, const uint8_t *board, int size, hand_list *live, bool avx2);

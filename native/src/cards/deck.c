@@ -1,5 +1,4 @@
 #include "cards/boards.h"
-#include "cards/deckset.h"
 #include <string.h>
 
 static void add_hand(lethe_deck *deck, int first, int last) {
@@ -77,29 +76,32 @@ static void sort_keys(uint64_t *keys, int count) {
     }
 }
 
-void value_hands(const lethe_deck *deck, const uint8_t *board, int size, const uint16_t *hands,
-                 int count, uint32_t *values, bool avx2) {
+void value_hands(const lethe_deck *deck, const uint8_t *board, int size, hand_list *live,
+                 bool avx2) {
     uint8_t cards[(LETHE_MAX_HANDS + 2) * LETHE_MAX_DEAL], padded[8] = {0};
-    int stride = deck->hole_cards + size;
+    int stride = deck->hole_cards + size, count = live->count;
     if (count < 1)
         return;
     memcpy(padded, board, size);
     for (int i = 0; i < count; i++) { /* Copies of a fixed size; the next overwrites the excess. */
-        memcpy(cards + i * stride, deck->hand_cards[hands[i]], 2);
+        memcpy(cards + i * stride, deck->hand_cards[live->hands[i]], 2);
         memcpy(cards + i * stride + deck->hole_cards, padded, sizeof padded);
     }
-    lethe_evaluate(cards, count, stride, values, avx2);
+    lethe_evaluate(cards, count, stride, live->strengths, avx2);
 }
 
-void rank_hands(const lethe_deck *deck, const uint8_t *board, int size, uint16_t *hands, int count,
-                uint32_t *values, bool avx2) {
+void rank_hands(const lethe_deck *deck, const uint8_t *board, int size, hand_list *live,
+                bool avx2) {
     uint64_t keys[LETHE_MAX_HANDS];
-    if (count < 1)
-        return;
-    value_hands(deck, board, size, hands, count, values, avx2);
-    for (int i = 0; i < count; i++)
-        keys[i] = (uint64_t)values[i] << HAND_BITS | hands[i];
-    sort_keys(keys, count);
-    for (int i = 0; i < count; i++)
-        hands[i] = (uint16_t)keys[i], values[i] = (uint32_t)(keys[i] >> HAND_BITS);
+    value_hands(deck, board, size, live, avx2);
+    for (int i = 0; i < live->count; i++)
+        keys[i] = (uint64_t)live->strengths[i] << HAND_BITS | live->hands[i];
+    sort_keys(keys, live->count);
+    uint32_t stronger = 0;
+    for (int i = live->count - 1, end = live->count; i >= 0; i--) {
+        uint32_t strength = keys[i] >> HAND_BITS;
+        live->ties_end[i] = end = strength < stronger ? i + 1 : end;
+        live->strengths[i] = stronger = strength, live->hands[i] = (uint16_t)keys[i];
+        memcpy(live->cards[i], deck->hand_cards[(uint16_t)keys[i]], 2);
+    }
 }

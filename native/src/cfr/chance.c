@@ -15,26 +15,26 @@ typedef struct {
     lanes reach[2];
     lanes value;    /* for position 0 */
     lanes strategy; /* the chance of the action that leads here */
-} spot;
+} node_state;
 
 typedef struct {
     const lethe_blocks *all;
     const iteration *now;
-    spot *entry; /* by block */
-    spot *node;  /* of the block at hand */
-} sweep;
+    node_state *entry; /* by block */
+    node_state *node;  /* of the block at hand */
+} pass;
 
 /* One block's sums, by position. `average` is NULL for a position that never gets there. */
 typedef struct {
     lanes *regrets[2], *average[2];
 } block_sums;
 
-ALWAYS_INLINE bool reaches(const spot *entry, int position) {
+ALWAYS_INLINE bool reaches(const node_state *entry, int position) {
     lane_bits some = entry->reach[position] > 0;
     return any_lane(&some);
 }
 
-ALWAYS_INLINE block_sums sums_of(const sweep *s, int number) {
+ALWAYS_INLINE block_sums sums_of(const pass *s, int number) {
     const lethe_block *block = &s->all->block[number];
     block_sums sums;
     for (int position = 0; position < 2; position++) {
@@ -54,12 +54,12 @@ ALWAYS_INLINE void prefetch(const lanes *sums, const lethe_block_decision *d) {
 }
 
 ALWAYS_INLINE void act(const lethe_block_decision *d, int actions, const block_sums *sums,
-                       spot *node) {
+                       node_state *node) {
     lanes strategy[LETHE_MAX_BRANCHES];
     match_lanes(sums->regrets[d->actor] + d->slot, actions, strategy);
     int actor = d->actor;
     lanes own = node[d->node].reach[actor], other = node[d->node].reach[!actor];
-    spot *child = node + d->first_child;
+    node_state *child = node + d->first_child;
     for (int action = 0; action < actions; action++) {
         child[action].strategy = strategy[action];
         child[action].reach[actor] = own * strategy[action];
@@ -68,9 +68,9 @@ ALWAYS_INLINE void act(const lethe_block_decision *d, int actions, const block_s
 }
 
 ALWAYS_INLINE void learn(const lethe_block_decision *d, int actions, const block_sums *sums,
-                         spot *node, float dither) {
+                         node_state *node, float dither) {
     int actor = d->actor, slot = d->slot;
-    spot *at = node + d->node, *child = node + d->first_child;
+    node_state *at = node + d->node, *child = node + d->first_child;
     lanes value = child[0].strategy * child[0].value;
     for (int action = 1; action < actions; action++)
         value += child[action].strategy * child[action].value;
@@ -89,10 +89,10 @@ ALWAYS_INLINE void learn(const lethe_block_decision *d, int actions, const block
 }
 
 /* Constant counts of actions let the compiler unroll the loops. */
-ALWAYS_INLINE void spread_reach(const sweep *s, int number, const block_sums *sums,
+ALWAYS_INLINE void spread_reach(const pass *s, int number, const block_sums *sums,
                                 const block_sums *coming) {
     const lethe_block *block = &s->all->block[number];
-    spot *node = s->node;
+    node_state *node = s->node;
     node[0] = s->entry[number];
     const lethe_block_decision *d = s->all->decision + block->first_decision;
     for (const lethe_block_decision *end = d + block->decisions; d < end; d++) {
@@ -106,13 +106,13 @@ ALWAYS_INLINE void spread_reach(const sweep *s, int number, const block_sums *su
     }
 }
 
-ALWAYS_INLINE void hand_on_reach(const sweep *s, const lethe_block *block) {
-    spot *entry = s->entry;
+ALWAYS_INLINE void hand_on_reach(const pass *s, const lethe_block *block) {
+    node_state *entry = s->entry;
     const lethe_block_leaf *leaf = s->all->leaf + block->first_leaf;
     for (const lethe_block_leaf *end = leaf + block->leaves; leaf < end; leaf++) {
         if (leaf->kind != LETHE_DECISION)
             continue;
-        const spot *from = &s->node[leaf->node];
+        const node_state *from = &s->node[leaf->node];
         for (int lane = 0; lane < LANES; lane++) {
             unsigned next = leaf->next[lane];
             for (int position = 0; position < 2; position++)
@@ -121,12 +121,12 @@ ALWAYS_INLINE void hand_on_reach(const sweep *s, const lethe_block *block) {
     }
 }
 
-ALWAYS_INLINE void value_leaves(const sweep *s, const lethe_block *block) {
+ALWAYS_INLINE void value_leaves(const pass *s, const lethe_block *block) {
     const float sign[] = {[LETHE_FOLDED] = 1, [LETHE_SHOWDOWN] = s->now->winner};
-    spot *node = s->node, *entry = s->entry;
+    node_state *node = s->node, *entry = s->entry;
     const lethe_block_leaf *leaf = s->all->leaf + block->first_leaf;
     for (const lethe_block_leaf *end = leaf + block->leaves; leaf < end; leaf++) {
-        spot *at = &node[leaf->node];
+        node_state *at = &node[leaf->node];
         if (leaf->kind != LETHE_DECISION) {
             at->value = *(const lanes *)leaf->payoff * sign[leaf->kind];
             continue;
@@ -138,10 +138,10 @@ ALWAYS_INLINE void value_leaves(const sweep *s, const lethe_block *block) {
     }
 }
 
-ALWAYS_INLINE void gather_values(const sweep *s, int number, const block_sums *sums,
+ALWAYS_INLINE void gather_values(const pass *s, int number, const block_sums *sums,
                                  const block_sums *coming) {
     const lethe_block *block = &s->all->block[number];
-    spot *node = s->node;
+    node_state *node = s->node;
     float dither = s->now->dither;
     const lethe_block_decision *first = s->all->decision + block->first_decision;
     for (const lethe_block_decision *d = first + block->decisions; d > first;) {
@@ -159,7 +159,7 @@ ALWAYS_INLINE void gather_values(const sweep *s, int number, const block_sums *s
 }
 
 /* Both reaches start at the iteration's weight, which so comes to scale every update. */
-ALWAYS_INLINE void iterate(const sweep *s, int *live) {
+ALWAYS_INLINE void iterate(const pass *s, int *live) {
     const lethe_blocks *all = s->all;
     int last_round = all->block[all->blocks - 1].round, count = 0;
     memset(s->entry, 0, (all->blocks + 1) * sizeof *s->entry);
@@ -184,27 +184,28 @@ ALWAYS_INLINE void iterate(const sweep *s, int *live) {
     }
 }
 
-TARGET_AVX2 static void iterate_avx2(const sweep *s, int *live) {
+TARGET_AVX2 static void iterate_avx2(const pass *s, int *live) {
     iterate(s, live);
 }
 
 bool lethe_chance_sampling(const lethe_cfr *cfr, const lethe_blocks *blocks, uint64_t first,
                            uint64_t count, bool avx2) {
     size_t entries = blocks->blocks + 1;
-    spot *spots = aligned_alloc(sizeof(spot), (entries + blocks->most_nodes) * sizeof(spot));
+    node_state *states =
+        aligned_alloc(sizeof(node_state), (entries + blocks->most_nodes) * sizeof(node_state));
     int *live = malloc(entries * sizeof *live);
-    bool allocated = spots && live;
+    bool allocated = states && live;
     iteration batch[BATCH];
     for (uint64_t done = 0; allocated && done < count; done += BATCH)
         for (int i = 0, dealt = deal_iterations(cfr, first + done, count - done, batch); i < dealt;
              i++) {
-            sweep s = {blocks, &batch[i], spots, spots + entries};
+            pass s = {blocks, &batch[i], states, states + entries};
             if (avx2)
                 iterate_avx2(&s, live);
             else
                 iterate(&s, live);
         }
-    free(spots);
+    free(states);
     free(live);
     return allocated;
 }

@@ -74,7 +74,7 @@ double lethe_lab_sample(const lethe_lab_tree *tree, const lethe_lab_learner *lea
     return total;
 }
 
-static void climb_subtree(const lethe_lab_tree *tree, int32_t root, size_t width, double *costs) {
+static void back_up_subtree(const lethe_lab_tree *tree, int32_t root, size_t width, double *costs) {
     for (int32_t node = tree->end[root]; node-- > root;) {
         if (tree->mover[node] == LETHE_LAB_LEAF)
             continue;
@@ -91,10 +91,10 @@ static void climb_subtree(const lethe_lab_tree *tree, int32_t root, size_t width
     }
 }
 
-void lethe_lab_climb(const lethe_lab_tree *tree, const int32_t *roots, size_t count, size_t width,
-                     double *costs) {
+void lethe_lab_back_up(const lethe_lab_tree *tree, const int32_t *roots, size_t count, size_t width,
+                       double *costs) {
     for (size_t r = 0; r < count; r++) {
-        climb_subtree(tree, roots[r], width, costs);
+        back_up_subtree(tree, roots[r], width, costs);
         costs += (size_t)(tree->end[roots[r]] - roots[r]) * width;
     }
 }

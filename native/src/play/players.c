@@ -1,7 +1,5 @@
 #include "players.h"
 #include "cards/cardset.h"
-#include "cards/deckset.h"
-#include "evaluator.h"
 #include "rng.h"
 
 enum { MAX_HAND_ACTIONS = LETHE_MAX_ROUNDS * LETHE_MAX_ROUND_ACTIONS };

@@ -1,6 +1,7 @@
 #include "response/beliefs.h"
 #include "play/builtin.h"
 #include "play/translation.h"
+#include "ranges.h"
 #include <string.h>
 
 static double fixed_chance(const lethe_lbr *lbr, const lethe_state *state, lethe_action_kind kind) {
@@ -11,7 +12,7 @@ static double fixed_chance(const lethe_lbr *lbr, const lethe_state *state, lethe
 }
 
 /* The weights of a node, which start at 0. NULL if there is no room for it. */
-static double *weights_at(const lethe_lbr *lbr, beliefs *all, int32_t node) {
+static float *weights_at(const lethe_lbr *lbr, beliefs *all, int32_t node) {
     for (belief *one = all->at; one < all->at + all->count; one++)
         if (one->node == node)
             return one->weight;
@@ -24,48 +25,46 @@ static double *weights_at(const lethe_lbr *lbr, beliefs *all, int32_t node) {
     return memset(added->weight, 0, lbr->deck->hands * sizeof *added->weight);
 }
 
-static void carry(const lethe_lbr *lbr, const holdings *live, const belief *from, double chance,
-                  int32_t node, beliefs *after) {
-    double *weights = chance > 0 ? weights_at(lbr, after, node) : NULL;
-    for (int i = 0; weights && i < live->count; i++)
-        weights[live->hands[i]] += chance * from->weight[live->hands[i]];
+static void carry(const lethe_lbr *lbr, const float *range, float chance, int32_t node,
+                  beliefs *after) {
+    float *weights = chance > 0 ? weights_at(lbr, after, node) : NULL;
+    for (int hand = 0; weights && hand < lbr->deck->hands; hand++)
+        weights[hand] += chance * range[hand];
 }
 
-void after_attack(const lethe_lbr *lbr, const holdings *live, const beliefs *before,
-                  const lethe_state *state, lethe_action action, beliefs *after) {
+void after_attack(const lethe_lbr *lbr, const beliefs *before, const lethe_state *state,
+                  lethe_action action, beliefs *after) {
     after->count = 0, after->complete = before->complete;
     for (const belief *one = before->at; one < before->at + before->count; one++) {
         translation taken = {one->node, one->node, 1};
         if (lbr->policy)
             taken = translate(lbr->policy->nodes, one->node, lbr->game, state, action);
-        carry(lbr, live, one, taken.smaller_chance, taken.smaller, after);
-        carry(lbr, live, one, 1 - taken.smaller_chance, taken.larger, after);
+        carry(lbr, one->weight, taken.smaller_chance, taken.smaller, after);
+        carry(lbr, one->weight, 1 - taken.smaller_chance, taken.larger, after);
     }
 }
 
 /* Carries the hands that take a branch. `refusing` picks those that never fold, or the others. */
-static void carry_branch(const lethe_lbr *lbr, const holdings *live, const belief *from, int branch,
-                         const bool *refusing, int32_t node, beliefs *after) {
-    const lethe_policy *policy = lbr->policy;
-    const lethe_node *at = &policy->nodes[from->node];
-    const uint16_t *chances = policy->probabilities[at->round] + at->column + branch;
-    double *weights = weights_at(lbr, after, node);
-    for (int i = 0; weights && i < live->count; i++)
-        if (!refusing || *refusing == live->never_folds[i])
-            weights[live->hands[i]] += from->weight[live->hands[i]] * (1.0 / LETHE_CERTAIN) *
-                                       chances[live->buckets[i] * policy->columns[at->round]];
+static void carry_branch(const lethe_lbr *lbr, const target_hands *hands, const belief *from,
+                         int branch, const bool *refusing, int32_t node, beliefs *after) {
+    float range[LETHE_MAX_HANDS];
+    lethe_range_after(lbr->policy, from->node, branch, hands->buckets, lbr->deck->hands,
+                      from->weight, range);
+    for (int hand = 0; refusing && hand < lbr->deck->hands; hand++)
+        range[hand] *= *refusing == hands->never_folds[hand];
+    carry(lbr, range, 1, node, after);
 }
 
 static bool same_action(lethe_action a, lethe_action b) {
     return a.kind == b.kind && a.size == b.size;
 }
 
-static void carry_answer(const lethe_lbr *lbr, const holdings *live, const belief *from,
+static void carry_answer(const lethe_lbr *lbr, const target_hands *hands, const belief *from,
                          const lethe_state *state, lethe_action action, beliefs *after) {
     const lethe_node *nodes = lbr->policy->nodes, *at = &nodes[from->node];
     if (!in_step(at, state)) {
         move only = realise(nodes, from->node, 0, lbr->game, state);
-        carry(lbr, live, from, same_action(only.action, action), only.node, after);
+        carry(lbr, from->weight, same_action(only.action, action), only.node, after);
         return;
     }
     for (int branch = 0; branch < at->actions; branch++) {
@@ -74,23 +73,16 @@ static void carry_answer(const lethe_lbr *lbr, const holdings *live, const belie
         if (folds && refusing)
             chosen = realise(nodes, from->node, branch + 1, lbr->game, state);
         if (same_action(chosen.action, action))
-            carry_branch(lbr, live, from, branch, folds ? &refusing : NULL, chosen.node, after);
+            carry_branch(lbr, hands, from, branch, folds ? &refusing : NULL, chosen.node, after);
     }
 }
 
-void after_answer(const lethe_lbr *lbr, const holdings *live, const beliefs *before,
+void after_answer(const lethe_lbr *lbr, const target_hands *hands, const beliefs *before,
                   const lethe_state *state, lethe_action action, beliefs *after) {
     after->count = 0, after->complete = before->complete;
     for (const belief *one = before->at; one < before->at + before->count; one++)
         if (lbr->policy)
-            carry_answer(lbr, live, one, state, action, after);
+            carry_answer(lbr, hands, one, state, action, after);
         else
-            carry(lbr, live, one, fixed_chance(lbr, state, action.kind), one->node, after);
-}
-
-void total_weights(const holdings *live, const beliefs *now, double *weights) {
-    memset(weights, 0, live->count * sizeof *weights);
-    for (const belief *one = now->at; one < now->at + now->count; one++)
-        for (int i = 0; i < live->count; i++)
-            weights[i] += one->weight[live->hands[i]];
+            carry(lbr, one->weight, fixed_chance(lbr, state, action.kind), one->node, after);
 }

@@ -4,14 +4,13 @@
  * as of its hand. Beliefs follow the very functions by which the target plays.
  */
 #pragma once
-#include "cards/boards.h"
 #include "lbr.h"
 
 enum { MAX_BELIEFS = 64 };
 
 typedef struct {
     int32_t node;
-    double weight[LETHE_MAX_HANDS]; /* by hand number; only live hands are read */
+    float weight[LETHE_MAX_HANDS]; /* a range, by hand number */
 } belief;
 
 typedef struct {
@@ -20,19 +19,14 @@ typedef struct {
     belief at[MAX_BELIEFS];
 } beliefs;
 
-/* The hands that the target can hold, as far as the cards go. */
+/* How the target plays each hand on the present board. */
 typedef struct {
-    int count;
-    uint16_t hands[LETHE_MAX_HANDS];
-    uint32_t buckets[LETHE_MAX_HANDS]; /* in the order of `hands` */
+    uint32_t buckets[LETHE_MAX_HANDS]; /* by hand number */
     bool never_folds[LETHE_MAX_HANDS]; /* likewise */
-} holdings;
+} target_hands;
 
 /* The beliefs after the attacker's action, and after the target's. Both are taken in `state`. */
-void after_attack(const lethe_lbr *lbr, const holdings *live, const beliefs *before,
+void after_attack(const lethe_lbr *lbr, const beliefs *before, const lethe_state *state,
+                  lethe_action action, beliefs *after);
+void after_answer(const lethe_lbr *lbr, const target_hands *hands, const beliefs *before,
                   const lethe_state *state, lethe_action action, beliefs *after);
-void after_answer(const lethe_lbr *lbr, const holdings *live, const beliefs *before,
-                  const lethe_state *state, lethe_action action, beliefs *after);
-
-/* Each live hand's weight, over all nodes. */
-void total_weights(const holdings *live, const beliefs *now, double *weights);

@@ -1,3 +1,4 @@
+#include "cards/boards.h"
 #include "play/builtin.h"
 #include "play/translation.h"
 #include "response/beliefs.h"
@@ -15,49 +16,45 @@ typedef struct {
     uint64_t rng;
     lethe_state state;
 
-    int round; /* the last one whose cards the attacker has seen */
-    holdings live;
+    int round;      /* the last one whose cards the attacker has seen */
+    hand_list live; /* the target's, as far as the cards go */
+    target_hands hands;
     enum { UNKNOWN, DRAWN, EXACT } margins_are;
-    double margins[LETHE_MAX_HANDS]; /* against each live hand: the chance to win, less to lose */
+    double margins[LETHE_MAX_HANDS]; /* by hand number: the chance to win, less to lose */
     beliefs *now, *spare[2], room[3];
 } attack;
 
 /* Drops the hands that the next round's cards block, and finds the buckets of the rest. */
 static void see_next_round(attack *a) {
     const lethe_lbr *lbr = a->lbr;
-    holdings *live = &a->live;
-    uint64_t seen = card_set(a->board, lethe_board_size(lbr->game, ++a->round));
-    int count = 0;
-    for (int i = 0; i < live->count; i++) {
-        live->hands[count] = live->hands[i], live->buckets[count] = live->buckets[i];
-        count += !(lbr->deck->hand_set[live->hands[i]] & seen);
-    }
-    live->count = count, a->margins_are = UNKNOWN;
+    hand_list *live = &a->live;
+    drop_blocked(lbr->deck, card_set(a->board, lethe_board_size(lbr->game, ++a->round)), live,
+                 live);
+    a->margins_are = UNKNOWN;
     if (!lbr->policy)
         return;
-    lethe_bucket_round(lbr->policy->bucketing, a->round, a->board, live->hands, count,
+    lethe_bucket_round(lbr->policy->bucketing, a->round, a->board, live->hands, live->count,
                        live->buckets);
-    for (int i = 0; i < count; i++)
-        live->never_folds[i] = refuses_fold(lbr->deck, lbr->game, &a->state,
-                                            lbr->deck->hand_set[live->hands[i]], a->board);
+    memset(&a->hands, 0, sizeof a->hands);
+    for (int i = 0; i < live->count; i++) {
+        int hand = live->hands[i];
+        a->hands.buckets[hand] = live->buckets[i];
+        a->hands.never_folds[hand] =
+            refuses_fold(lbr->deck, lbr->game, &a->state, lbr->deck->hand_set[hand], a->board);
+    }
 }
 
 /* `cards` are the attacker's, and then a complete board. */
 static void add_showdown(attack *a, const uint8_t *cards, int size, int *showdowns) {
     const lethe_deck *deck = a->lbr->deck;
     uint64_t dealt = card_set(cards, size);
-    uint16_t hands[LETHE_MAX_HANDS], places[LETHE_MAX_HANDS];
-    uint32_t own = lethe_evaluate_set(dealt), values[LETHE_MAX_HANDS];
-    int count = 0;
-    for (int i = 0; i < a->live.count; i++) {
-        hands[count] = a->live.hands[i], places[count] = i;
-        count += !(deck->hand_set[a->live.hands[i]] & dealt);
-    }
-    value_hands(deck, cards + deck->hole_cards, size - deck->hole_cards, hands, count, values,
-                a->lbr->avx2);
-    for (int i = 0; i < count; i++) {
-        a->margins[places[i]] += (own > values[i]) - (own < values[i]);
-        showdowns[places[i]]++;
+    uint32_t own = lethe_evaluate_set(dealt);
+    hand_list left;
+    drop_blocked(deck, dealt, &a->live, &left);
+    value_hands(deck, cards + deck->hole_cards, size - deck->hole_cards, &left, a->lbr->avx2);
+    for (int i = 0; i < left.count; i++) {
+        a->margins[left.hands[i]] += (own > left.strengths[i]) - (own < left.strengths[i]);
+        showdowns[left.hands[i]]++;
     }
 }
 
@@ -86,8 +83,8 @@ static void find_margins(attack *a) {
         }
         add_showdown(a, cards, size, showdowns);
     }
-    for (int i = 0; i < a->live.count; i++)
-        a->margins[i] /= showdowns[i] ? showdowns[i] : 1;
+    for (int hand = 0; hand < deck->hands; hand++)
+        a->margins[hand] /= showdowns[hand] ? showdowns[hand] : 1;
     a->margins_are = runouts <= RUNOUTS ? EXACT : DRAWN;
 }
 
@@ -97,11 +94,12 @@ typedef struct {
 } standing;
 
 static standing standing_against(const attack *a, const beliefs *these) {
-    double weights[LETHE_MAX_HANDS];
     standing sum = {0, 0};
-    total_weights(&a->live, these, weights);
-    for (int i = 0; i < a->live.count; i++)
-        sum.weight += weights[i], sum.margin += weights[i] * a->margins[i];
+    for (const belief *one = these->at; one < these->at + these->count; one++)
+        for (int i = 0; i < a->live.count; i++) {
+            int hand = a->live.hands[i];
+            sum.weight += one->weight[hand], sum.margin += one->weight[hand] * a->margins[hand];
+        }
     return sum;
 }
 
@@ -114,8 +112,8 @@ static double stake_after_call(const lethe_game *game, const lethe_state *state)
 static double worth_of_raise(attack *a, standing all, lethe_action raise) {
     lethe_state raised = a->state;
     lethe_apply(a->lbr->game, &raised, raise.kind, raise.size);
-    after_attack(a->lbr, &a->live, a->now, &a->state, raise, a->spare[0]);
-    after_answer(a->lbr, &a->live, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
+    after_attack(a->lbr, a->now, &a->state, raise, a->spare[0]);
+    after_answer(a->lbr, &a->hands, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
                  a->spare[1]);
     standing folds = standing_against(a, a->spare[1]);
     return folds.weight * raised.spent[!a->position] +
@@ -150,7 +148,7 @@ static void begin(attack *a, uint64_t hand, const uint8_t *deal) {
     a->hole = deal + a->position * deck->hole_cards, a->board = deal + 2 * deck->hole_cards;
     a->rng = rng_stream(rng_mix(a->lbr->seed + 1), hand);
     lethe_start(a->lbr->game, &a->state);
-    a->live.count = live_hands(deck, a->hole, deck->hole_cards, a->live.hands);
+    list_hands(deck, card_set(a->hole, deck->hole_cards), &a->live);
     a->now = a->room, a->spare[0] = a->room + 1, a->spare[1] = a->room + 2;
     a->now->count = 1, a->now->complete = true, a->now->at->node = 0;
     for (int other = 0; other < deck->hands; other++)
@@ -163,7 +161,7 @@ static void take_turn(attack *a, lethe_strategy_hand *target) {
     lethe_action action;
     if (state->actor == a->position) {
         action = choose(a);
-        after_attack(lbr, &a->live, a->now, state, action, a->spare[0]);
+        after_attack(lbr, a->now, state, action, a->spare[0]);
         if (lbr->policy)
             lethe_strategy_observe(target, state, action);
     } else {
@@ -171,7 +169,7 @@ static void take_turn(attack *a, lethe_strategy_hand *target) {
         action = lbr->policy
                      ? lethe_strategy_act(target, state)
                      : builtin_action(lbr->game, state, lbr->fold_chance, lbr->raise_chance, draw);
-        after_answer(lbr, &a->live, a->now, state, action, a->spare[0]);
+        after_answer(lbr, &a->hands, a->now, state, action, a->spare[0]);
     }
     beliefs *stale = a->now;
     a->now = a->spare[0], a->spare[0] = stale;

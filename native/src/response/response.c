@@ -2,14 +2,12 @@
  * shares each board, and both responders are served at once. */
 #include "response.h"
 #include "cpu.h"
-#include "ranges/terminals.h"
+#include "ranges.h"
+#include "ranges/settle.h"
 #include "response/stages.h"
 #include "simd.h"
 #include <stdlib.h>
 #include <string.h>
-
-/* A smaller chance counts as none: its products would be subnormal, and a hundred times slower. */
-static const float NEGLIGIBLE = 1e-20f;
 
 static float *row_in(const walk *w, float *rows, int index, int responder) {
     return rows + (2 * (size_t)index + responder) * w->deck->hands;
@@ -23,45 +21,28 @@ static int board_size(const walk *w, int round) {
 static void see_board(walk *w, int round) {
     stage *now = &w->stages[round];
     int size = board_size(w, round);
-    uint32_t buckets[LETHE_MAX_HANDS];
-    now->live = live_hands(w->deck, w->board, size, now->hands);
-    if (round == w->last)
-        rank_hands(w->deck, w->board, size, now->hands, now->live, now->values, w->avx2);
-    for (int i = 0; round && i < now->live; i++)
-        buckets[i] = now[-1].buckets[now->hands[i]];
-    lethe_bucket_round(w->policy->bucketing, round, w->board, now->hands, now->live, buckets);
+    hand_list *live = &now->live;
+    list_hands(w->deck, card_set(w->board, size), live);
+    rank_hands(w->deck, w->board, size, live, w->avx2);
+    for (int i = 0; round && i < live->count; i++)
+        live->buckets[i] = now[-1].buckets[live->hands[i]];
+    lethe_bucket_round(w->policy->bucketing, round, w->board, live->hands, live->count,
+                       live->buckets);
     memset(now->is_live, 0, w->deck->hands * sizeof(float));
-    for (int i = 0; i < now->live; i++)
-        now->buckets[now->hands[i]] = buckets[i], now->is_live[now->hands[i]] = 1;
+    for (int i = 0; i < live->count; i++)
+        now->buckets[live->hands[i]] = live->buckets[i], now->is_live[live->hands[i]] = 1;
 }
 
 static void enter(walk *w, stage *now, int entry, int responder, const float *reach) {
     float *row = row_in(w, now->rows, entry, responder);
-    now->spots[entry].reached[responder] = reach;
+    now->visits[entry].reached[responder] = reach;
     for (int hand = 0; reach && hand < w->deck->hands; hand++)
         row[hand] = reach[hand] * now->is_live[hand];
 }
 
-/* Takes a reach through one of the strategy's actions. Returns whether any is left. */
-static bool take_action(const walk *w, int round, int column, const float *reach, float *after) {
-    const uint16_t *chances = w->policy->probabilities[round] + column;
-    const uint32_t *buckets = w->stages[round].buckets;
-    size_t columns = w->policy->columns[round];
-    int hands = w->deck->hands, any = 0;
-    uint16_t found[LETHE_MAX_HANDS];
-    for (int hand = 0; hand < hands; hand++)
-        found[hand] = chances[buckets[hand] * columns];
-    for (int hand = 0; hand < hands; hand++) {
-        float chance = reach[hand] * (found[hand] * (1.0f / LETHE_CERTAIN));
-        after[hand] = chance > NEGLIGIBLE ? chance : 0;
-        any |= chance > NEGLIGIBLE;
-    }
-    return any;
-}
-
 static void descend(walk *w, int round, int index, int responder) {
     stage *now = &w->stages[round];
-    const spot *at = &now->spots[index];
+    const visit *at = &now->visits[index];
     const float *reach = row_in(w, now->rows, index, responder);
     for (int action = 0; at->first_child && action < at->node->actions; action++) {
         float *after = row_in(w, now->rows, at->first_child + action, responder);
@@ -69,26 +50,26 @@ static void descend(walk *w, int round, int index, int responder) {
         if (reached && at->node->actor == responder)
             memcpy(after, reach, w->deck->hands * sizeof(float));
         else if (reached)
-            reached = take_action(w, round, at->node->column + action, reach, after);
-        now->spots[at->first_child + action].reached[responder] = reached;
+            reached = lethe_range_after(w->policy, at->node - w->policy->nodes, action,
+                                        now->buckets, w->deck->hands, reach, after);
+        now->visits[at->first_child + action].reached[responder] = reached;
         descend(w, round, at->first_child + action, responder);
     }
 }
 
 static void settle(const walk *w, int round, const lethe_node *node, int responder, float *row) {
-    const stage *now = &w->stages[round];
+    const hand_list *live = &w->stages[round].live;
     const int32_t *spent = node->spent;
     if (node->kind == LETHE_FOLDED)
-        settle_fold(w->deck, now->hands, now->live,
-                    node->actor == responder ? -spent[responder] : spent[!responder], row);
+        settle_range(live, false, node->actor == responder ? -spent[responder] : spent[!responder],
+                     row);
     else if (round == w->last)
-        settle_showdown(w->deck, now->hands, now->values, now->live,
-                        spent[0] < spent[1] ? spent[0] : spent[1], row);
+        settle_range(live, true, spent[0] < spent[1] ? spent[0] : spent[1], row);
 }
 
 static void ascend(walk *w, int round, int index, int responder) {
     stage *now = &w->stages[round];
-    const spot *at = &now->spots[index];
+    const visit *at = &now->visits[index];
     float *row = row_in(w, now->rows, index, responder);
     int hands = w->deck->hands, seen = 0;
     if (!at->first_child) {
@@ -97,7 +78,7 @@ static void ascend(walk *w, int round, int index, int responder) {
     }
     memset(row, 0, hands * sizeof(float));
     for (int child = at->first_child; child < at->first_child + at->node->actions; child++) {
-        if (!now->spots[child].reached[responder])
+        if (!now->visits[child].reached[responder])
             continue;
         ascend(w, round, child, responder);
         const float *after = row_in(w, now->rows, child, responder);
@@ -120,13 +101,13 @@ static void play_round(walk *w, int round) {
     if (round < w->last)
         deal(w, round + 1);
     for (int i = 0; i < 2 * now->entries; i++)
-        if (now->spots[i / 2].reached[i % 2])
+        if (now->visits[i / 2].reached[i % 2])
             ascend(w, round, i / 2, i % 2);
 }
 
 static float *exit_row(const walk *w, const stage *from, int exit, int responder) {
     int index = from->exit[exit];
-    return from->spots[index].reached[responder] ? row_in(w, from->rows, index, responder) : NULL;
+    return from->visits[index].reached[responder] ? row_in(w, from->rows, index, responder) : NULL;
 }
 
 /* Plays the round on the present board, and adds its winnings to the sums of the round before. */
@@ -139,26 +120,27 @@ static void play_board(walk *w, int round, float weight) {
     for (int i = 0; i < 2 * now->entries; i++) {
         const float *row = row_in(w, now->rows, i / 2, i % 2);
         float *sums = row_in(w, before->sums, i / 2, i % 2);
-        for (int hand = 0; now->spots[i / 2].reached[i % 2] && hand < w->deck->hands; hand++)
+        for (int hand = 0; now->visits[i / 2].reached[i % 2] && hand < w->deck->hands; hand++)
             sums[hand] += weight * row[hand];
     }
 }
 
-static void open_ladders(walk *w, stage *before) {
+static void open_limit_rounds(walk *w, stage *before) {
     const uint32_t *buckets[LETHE_BUCKET_ROUNDS];
     for (int round = 0; round < w->last; round++)
         buckets[round] = w->stages[round].buckets;
-    find_kinds(w->batch, before->hands, before->live, buckets, w->last);
+    find_kinds(w->batch, &before->live, buckets, w->last);
     empty_batch(w->batch);
-    for (int i = 0; i < 2 * before->ladders; i++) {
-        int exit = w->ladders[i / 2].exit;
-        w->ladders[i / 2].reach[i % 2] = exit_row(w, before, exit, i % 2);
-        w->ladders[i / 2].winnings[i % 2] = row_in(w, before->sums, exit, i % 2);
+    for (int i = 0; i < 2 * before->limit_rounds; i++) {
+        int exit = w->limit_rounds[i / 2].exit;
+        w->limit_rounds[i / 2].reach[i % 2] = exit_row(w, before, exit, i % 2);
+        w->limit_rounds[i / 2].winnings[i % 2] = row_in(w, before->sums, exit, i % 2);
     }
 }
 
 static void finish_batch(walk *w, const stage *before) {
-    climb_ladders(w->policy, w->batch, w->ladders, before->ladders, w->room, w->lanes);
+    respond_in_limit_rounds(w->policy, w->batch, w->limit_rounds, before->limit_rounds, w->room,
+                            w->lanes);
     empty_batch(w->batch);
 }
 
@@ -177,8 +159,8 @@ static void deal(walk *w, int round) {
     for (int i = 0; i < 2 * before->exits; i++)
         if (exit_row(w, before, i / 2, i % 2))
             memset(row_in(w, before->sums, i / 2, i % 2), 0, w->deck->hands * sizeof(float));
-    if (before->ladders)
-        open_ladders(w, before);
+    if (before->limit_rounds)
+        open_limit_rounds(w, before);
 
     draws all = draws_after(w->deck, w->board, known, drawn);
     while (next_draw(&all, w->board + known) && !__atomic_load_n(w->stop, __ATOMIC_RELAXED)) {
@@ -190,12 +172,12 @@ static void deal(walk *w, int round) {
         float weight = draw_chance(w->deck, known, drawn) / now->symmetry.count;
         if (now->entries)
             play_board(w, round, weight);
-        if (before->ladders)
+        if (before->limit_rounds)
             add_board(w->batch, w->policy->bucketing, w->board, before->buckets, weight, w->avx2);
-        if (before->ladders && w->batch->boards == RIVER_BATCH)
+        if (before->limit_rounds && w->batch->boards == RIVER_BATCH)
             finish_batch(w, before);
     }
-    if (before->ladders && w->batch->boards)
+    if (before->limit_rounds && w->batch->boards)
         finish_batch(w, before);
 
     for (int i = 0; i < 2 * before->exits; i++) {
@@ -225,7 +207,7 @@ bool lethe_respond(const lethe_policy *policy, int round, const uint8_t *board,
     if (!w)
         return false;
     w->policy = policy, w->deck = policy->bucketing->deck, w->last = policy->bucketing->rounds - 1;
-    w->stop = stop, w->lanes = lanes, w->avx2 = lanes > climber_portable.lanes;
+    w->stop = stop, w->lanes = lanes, w->avx2 = lanes > limit_portable.lanes;
     bool ready = lay_out(w, round, entries, count);
     if (ready)
         respond(w, round, board, rows);
@@ -237,7 +219,7 @@ bool lethe_respond(const lethe_policy *policy, int round, const uint8_t *board,
 int lethe_response_lanes(void) {
 #if HAS_AVX2_PATH
     if (lethe_cpu_has_avx2())
-        return __builtin_cpu_supports("avx512f") ? climber_avx512.lanes : climber_avx2.lanes;
+        return __builtin_cpu_supports("avx512f") ? limit_avx512.lanes : limit_avx2.lanes;
 #endif
-    return climber_portable.lanes;
+    return limit_portable.lanes;
 }

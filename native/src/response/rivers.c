@@ -11,20 +11,20 @@ static int compare_pasts(const void *a, const void *b) {
     return memcmp(a, b, sizeof(past));
 }
 
-void find_kinds(river_batch *batch, const uint16_t *hands, int live, const uint32_t *const *buckets,
+void find_kinds(river_batch *batch, const hand_list *live, const uint32_t *const *buckets,
                 int rounds) {
     past pasts[LETHE_MAX_HANDS];
-    for (int i = 0; i < live; i++) {
-        pasts[i] = (past){.hand = hands[i]};
+    for (int i = 0; i < live->count; i++) {
+        pasts[i] = (past){.hand = live->hands[i]};
         for (int round = 0; round < rounds; round++)
-            pasts[i].buckets[round] = buckets[round][hands[i]];
+            pasts[i].buckets[round] = buckets[round][live->hands[i]];
     }
-    qsort(pasts, live, sizeof *pasts, compare_pasts);
-    batch->live = live, batch->kinds = 0;
-    for (int i = 0; i < live; i++) {
+    qsort(pasts, live->count, sizeof *pasts, compare_pasts);
+    batch->live.count = live->count, batch->kinds = 0;
+    for (int i = 0; i < live->count; i++) {
         if (!i || memcmp(pasts[i].buckets, pasts[i - 1].buckets, sizeof pasts->buckets))
             batch->example[batch->kinds++] = pasts[i].hand;
-        batch->hands[i] = pasts[i].hand;
+        batch->live.hands[i] = pasts[i].hand;
         batch->kind[pasts[i].hand] = batch->kinds - 1;
     }
 }
@@ -52,31 +52,25 @@ enum { VALUE_SHIFT = KIND_SHIFT + FIELD_BITS, FIELD_MASK = (1 << FIELD_BITS) - 1
 /* Lists the board's live hands cell by cell, and returns how many there are. */
 static int sort_hands(river_batch *batch, const lethe_bucketing *bucketing, const uint8_t *board,
                       const uint32_t *before, uint64_t *keys, bool avx2) {
-    const lethe_deck *deck = bucketing->deck;
-    int round = bucketing->rounds - 1, size = bucketing->round[round].board_size, live = 0;
-    uint64_t dealt = card_set(board, size), rank = 0;
-    uint16_t hands[LETHE_MAX_HANDS];
-    uint32_t values[LETHE_MAX_HANDS], buckets[LETHE_MAX_HANDS];
-    for (int i = 0; i < batch->live; i++) {
-        hands[live] = batch->hands[i];
-        live += !(deck->hand_set[batch->hands[i]] & dealt);
-    }
-    rank_hands(deck, board, size, hands, live, values, avx2);
-    for (int i = 0; i < live; i++)
-        buckets[i] = before[hands[i]];
-    lethe_bucket_round(bucketing, round, board, hands, live, buckets);
+    int round = bucketing->rounds - 1, size = bucketing->round[round].board_size;
+    hand_list live;
+    drop_blocked(bucketing->deck, card_set(board, size), &batch->live, &live);
+    rank_hands(bucketing->deck, board, size, &live, avx2);
+    for (int i = 0; i < live.count; i++)
+        live.buckets[i] = before[live.hands[i]];
+    lethe_bucket_round(bucketing, round, board, live.hands, live.count, live.buckets);
 
     /* Ranking kept the kinds in order, so an insertion sort has little to do. */
-    for (int i = 0; i < live; i++) {
-        rank += i && values[i] != values[i - 1];
-        uint64_t key = rank << VALUE_SHIFT | (uint64_t)batch->kind[hands[i]] << KIND_SHIFT |
-                       (uint64_t)slot_of(batch, buckets[i]) << SLOT_SHIFT | hands[i];
+    for (int i = 0; i < live.count; i++) {
+        uint64_t key = (uint64_t)live.ties_end[i] << VALUE_SHIFT |
+                       (uint64_t)batch->kind[live.hands[i]] << KIND_SHIFT |
+                       (uint64_t)slot_of(batch, live.buckets[i]) << SLOT_SHIFT | live.hands[i];
         int place = i;
         for (; place && keys[place - 1] >> SLOT_SHIFT > key >> SLOT_SHIFT; place--)
             keys[place] = keys[place - 1];
         keys[place] = key;
     }
-    return live;
+    return live.count;
 }
 
 typedef struct {

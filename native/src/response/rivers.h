@@ -36,8 +36,8 @@ typedef struct {
 } river_board;
 
 typedef struct {
-    int kinds, live, boards, slots;
-    uint16_t hands[LETHE_MAX_HANDS];   /* those that the round before left, kind by kind */
+    int kinds, boards, slots;
+    hand_list live;                    /* those that the round before left, kind by kind */
     uint16_t kind[LETHE_MAX_HANDS];    /* by hand number */
     uint16_t example[LETHE_MAX_HANDS]; /* a hand of each kind */
     uint32_t bucket[MAX_SLOTS];
@@ -46,7 +46,7 @@ typedef struct {
 } river_batch;
 
 /* Sorts the live hands of the round before the last into kinds, by buckets[round][hand number]. */
-void find_kinds(river_batch *batch, const uint16_t *hands, int live, const uint32_t *const *buckets,
+void find_kinds(river_batch *batch, const hand_list *live, const uint32_t *const *buckets,
                 int rounds);
 
 void empty_batch(river_batch *batch);

@@ -1,29 +1,28 @@
 /* The memory of a best response's walk: a stage for each round, with rows for all its betting. */
 #pragma once
 #include "cards/symmetry.h"
-#include "response/ladder.h"
+#include "response/limit_round.h"
 
-/* A node, as one round meets it. An early all-in is a spot of every round from then on. */
+/* A node, as one round meets it. An early all-in is a visit of every round from then on. */
 typedef struct {
     const lethe_node *node;
     int first_child; /* 0 where the round's betting is over */
     bool reached[2]; /* by responder: whether the strategy ever comes here; if not, it has no row */
-} spot;
+} visit;
 
 typedef struct {
     int entries, size;
-    spot *spots; /* the entries, and then every child after its parent */
-    float *rows; /* [spot][responder][hand]: reach on the way down, and winnings on the way up */
+    visit *visits; /* the entries, and then every child after its parent */
+    float *rows;   /* [visit][responder][hand]: reach on the way down, and winnings on the way up */
 
-    int exits, ladders; /* The first exits are the next round's entries. The rest are ladders. */
-    int *exit;          /* spots */
-    float *sums;        /* [exit][responder][hand]: winnings over the next round's boards */
+    int exits,
+        limit_rounds; /* The first exits are the next round's entries. The rest are limit rounds. */
+    int *exit;        /* visits */
+    float *sums;      /* [exit][responder][hand]: winnings over the next round's boards */
 
     /* The present board. */
     symmetry symmetry;
-    int live;
-    uint16_t hands[LETHE_MAX_HANDS];
-    uint32_t values[LETHE_MAX_HANDS];  /* of the live hands, in the last round */
+    hand_list live;                    /* ranked */
     uint32_t buckets[LETHE_MAX_HANDS]; /* by hand number */
     float is_live[LETHE_MAX_HANDS];    /* by hand number */
 } stage;
@@ -36,7 +35,7 @@ typedef struct {
     int lanes, last;
     uint8_t board[LETHE_MAX_DEAL];
     stage stages[LETHE_BUCKET_ROUNDS];
-    ladder *ladders;
+    limit_round *limit_rounds;
     river_batch *batch;
     void *room;
 } walk;

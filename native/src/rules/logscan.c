@@ -1,6 +1,5 @@
 #include "logscan.h"
 #include "cards/cardset.h"
-#include "cards/deckset.h"
 #include <math.h>
 #include <string.h>
 

@@ -1,6 +1,5 @@
 #include "rules.h"
 #include "cards/cardset.h"
-#include "evaluator.h"
 
 static inline int64_t smaller(int64_t a, int64_t b) {
     return a < b ? a : b;

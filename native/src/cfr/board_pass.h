@@ -1,24 +1,24 @@
 /* A pass of CFR on one complete board, for many hands at once.
  *
  * It works block by block, as chance sampling does. A range has the lanes of each of a position's
- * holdings, from the weakest to the strongest. The traverser learns from its regrets, and the
+ * classes, from the weakest to the strongest. The traverser learns from its regrets, and the
  * opponent, whose reach is at hand, adds to its average. */
 #pragma once
 #include "cfr/iteration.h"
 #include <stddef.h>
 
-/* One position in one round. A holding is some hands that play and fare alike from here on, and a
- * group is the holdings of one bucket, whose sums are looked up once for all of them. */
+/* One position in one round. A class is some hands that play and fare alike from here on, and a
+ * group is the classes of one bucket, whose sums are looked up once for all of them. */
 typedef struct {
     int count, groups;
     size_t row[LETHE_MAX_HANDS];       /* by group: where its sums start */
-    uint16_t group[LETHE_MAX_HANDS];   /* The rest are by holding. */
+    uint16_t group[LETHE_MAX_HANDS];   /* The rest are by class. */
     uint16_t next[LETHE_MAX_HANDS];    /* what it is part of in the next round */
-    uint16_t beats[LETHE_MAX_HANDS];   /* how many of the opponent's holdings are weaker */
+    uint16_t beats[LETHE_MAX_HANDS];   /* how many of the opponent's classes are weaker */
     uint16_t matches[LETHE_MAX_HANDS]; /* and how many are no stronger */
-    uint32_t strength[LETHE_MAX_HANDS];
+    uint32_t strengths[LETHE_MAX_HANDS];
     float hands[LETHE_MAX_HANDS];
-} holdings;
+} hand_classes;
 
 typedef struct {
     const lethe_block_decision *decision; /* NULL at a leaf */
@@ -35,21 +35,21 @@ struct board_pass {
     float *const *current; /* the regrets that give the strategy */
     float dither;
     bool averages;
-    /* Whether the two positions hold the same single hands, which can so share `cards`. Otherwise
+    /* Whether the two positions hold the same single hands, those of `every_hand`. Otherwise
      * no hand of one has a card of the other's. */
     bool overlap;
-    uint8_t cards[LETHE_MAX_HANDS][2];
-    holdings held[LETHE_BUCKET_ROUNDS][2];
+    hand_list every_hand;
+    hand_classes held[LETHE_BUCKET_ROUNDS][2];
 
     const lethe_cfr *cfr;
     const lethe_blocks *all;
     walker *walk;
     int traverser, longest;
     const lethe_block *block;
-    const holdings *own, *other; /* in the block's round */
-    ptrdiff_t ahead[2];          /* from each position's sums in this block to the next block's */
-    role *roles;                 /* by node of the block */
-    lanes *entries; /* A range for each block: its reach on the way down, then its values. */
+    const hand_classes *own, *other; /* in the block's round */
+    ptrdiff_t ahead[2]; /* from each position's sums in this block to the next block's */
+    role *roles;        /* by node of the block */
+    lanes *entries;     /* A range for each block: its reach on the way down, then its values. */
 };
 
 /* NULL if memory runs out. */

@@ -1,14 +1,14 @@
-#include "cfr/range_leaves.h"
+#include "cfr/leaves.h"
 #include <stdlib.h>
 
 ALWAYS_INLINE lanes *entry_of(const board_pass *pass, int block) {
     return pass->entries + (size_t)block * pass->longest;
 }
 
-/* Each lane goes on in a lane of its own in the next round, where holdings may have merged. */
+/* Each lane goes on in a lane of its own in the next round, where classes may have merged. */
 ALWAYS_INLINE void pass_reach_on(const board_pass *pass, const lethe_block_leaf *leaf,
                                  const lanes *reach, lanes *merged) {
-    const holdings *other = pass->other;
+    const hand_classes *other = pass->other;
     int count = pass->held[pass->block->round + 1][!pass->traverser].count;
     memset(merged, 0, count * sizeof *merged);
     for (int i = 0, before = other->count; i < before; i++)
@@ -22,7 +22,7 @@ ALWAYS_INLINE void pass_reach_on(const board_pass *pass, const lethe_block_leaf 
 
 ALWAYS_INLINE void take_values_back(const board_pass *pass, const lethe_block_leaf *leaf,
                                     lanes *values, lanes *merged) {
-    const holdings *own = pass->own;
+    const hand_classes *own = pass->own;
     int count = pass->held[pass->block->round + 1][pass->traverser].count;
     for (int lane = 0; lane < LANES; lane++) {
         float *entry = (float *)entry_of(pass, leaf->next[lane] / LANES) + leaf->next[lane] % LANES;
@@ -56,7 +56,7 @@ ALWAYS_INLINE void prefetch_sums(const float *sums, ptrdiff_t ahead, int actions
 
 /* [group][action] */
 ALWAYS_INLINE void match_groups(const board_pass *pass, const lethe_block_decision *d, int actions,
-                                const holdings *held, lanes *strategy) {
+                                const hand_classes *held, lanes *strategy) {
     const float *regrets = sums_of(pass, pass->current, d);
     ptrdiff_t ahead = pass->ahead[d->actor];
     for (int group = 0, groups = held->groups; group < groups; group++) {
@@ -67,7 +67,7 @@ ALWAYS_INLINE void match_groups(const board_pass *pass, const lethe_block_decisi
 }
 
 ALWAYS_INLINE void add_to_groups(const board_pass *pass, float *sums, int actions,
-                                 const holdings *held, const lanes *totals) {
+                                 const hand_classes *held, const lanes *totals) {
     float dither = pass->dither;
     for (int group = 0, groups = held->groups; group < groups; group++) {
         lanes *row = (lanes *)(sums + held->row[group]);
@@ -79,9 +79,9 @@ ALWAYS_INLINE void add_to_groups(const board_pass *pass, float *sums, int action
 /* The two kinds of decision take 3 * actions ranges of scratch, and leave the rest to children. */
 ALWAYS_INLINE void try_actions(board_pass *pass, const lethe_block_decision *d, int actions,
                                const lanes *reach, lanes *values, lanes *scratch) {
-    const holdings *own = pass->own;
+    const hand_classes *own = pass->own;
     int count = own->count, cells = actions * own->groups;
-    lanes *found = scratch, *rest = found + actions * count; /* [action][holding] */
+    lanes *found = scratch, *rest = found + actions * count; /* [action][class] */
     for (int action = 0; action < actions; action++)
         pass->walk(pass, d->first_child + action, reach, values ? found + action * count : NULL,
                    rest);
@@ -105,10 +105,10 @@ ALWAYS_INLINE void try_actions(board_pass *pass, const lethe_block_decision *d, 
 
 ALWAYS_INLINE void spread_reach(board_pass *pass, const lethe_block_decision *d, int actions,
                                 const lanes *reach, lanes *values, lanes *scratch) {
-    const holdings *other = pass->other;
+    const hand_classes *other = pass->other;
     int count = other->count, own = pass->own->count, cells = actions * other->groups;
     int length = count > own ? count : own;
-    lanes *ranges = scratch, *rest = ranges + actions * length; /* [action][holding] */
+    lanes *ranges = scratch, *rest = ranges + actions * length; /* [action][class] */
     lanes *strategy = rest;
     match_groups(pass, d, actions, other, strategy);
     for (int i = 0; i < count; i++) {
@@ -201,7 +201,7 @@ static void walk_block(board_pass *pass, int number, bool for_values) {
 
 void run_pass(board_pass *pass, int traverser, float weight) {
     const lethe_blocks *all = pass->all;
-    const holdings *first = pass->held[0];
+    const hand_classes *first = pass->held[0];
     pass->traverser = traverser;
     pass->longest = first[0].count > first[1].count ? first[0].count : first[1].count;
     for (int block = 0; block < all->blocks; block++)

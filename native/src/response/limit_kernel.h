@@ -1,8 +1,9 @@
-/* The ladders' kernel, with a ladder in each lane. A file that includes it defines LANES, the
- * function attribute TARGET, LARGER for the lane-wise maximum, and the name CLIMBER.
+/* The best response in limit rounds, with one in each lane. A file that includes it defines LANES,
+ * the function attribute TARGET, LARGER for the lane-wise maximum, and the name KERNEL_NAME.
  *
- * Its speed is set by the traffic between the first two levels of cache. */
-#include "response/ladder.h"
+ * It has a showdown sweep of its own, which adds up cells and not hands, and serves all nine moves
+ * at once. Its speed is set by the traffic between the first two levels of cache. */
+#include "response/limit_round.h"
 #include "simd.h"
 #include <string.h>
 
@@ -18,13 +19,13 @@ typedef struct {
     lanes of[MOVES];
 } by_move;
 
-/* The lanes' ladders, as one responder sees them. */
+/* The lanes' rounds, as one responder sees them. */
 typedef struct {
     bool opens;                      /* whether the responder acts first */
     lanes stake[MAX_BETS + 1];       /* never 0 */
     lanes per_stake[MAX_BETS + 1];   /* its inverse */
     lanes raise_prize[MAX_BETS + 1]; /* how much more a raise that wins the pot gets than a fold */
-} rungs;
+} stakes;
 
 typedef struct {
     lanes reach[LETHE_MAX_HANDS];    /* by kind */
@@ -33,52 +34,53 @@ typedef struct {
     /* By slot: for each of the responder's moves, the chance that the bucket lets it come about
      * and then shows down, times the stake of that showdown. */
     by_move shown[MAX_SLOTS];
-} ladder_room;
+} limit_room;
 
-KERNEL rungs rungs_of(const ladder *const *ladders, int responder) {
-    rungs on = {.opens = ladders[0]->first == responder};
+KERNEL stakes stakes_of(const limit_round *const *rounds, int responder) {
+    stakes on = {.opens = rounds[0]->first == responder};
     for (int lane = 0; lane < LANES; lane++)
-        for (int rung = 0; rung <= MAX_BETS; rung++) {
-            const ladder *one = ladders[lane];
-            on.stake[rung][lane] = rung <= one->bets ? one->stake[rung] : 1;
-            on.per_stake[rung][lane] = 1 / on.stake[rung][lane];
-            if (rung < one->bets) /* A raise that is not allowed stays worth what a fold is. */
-                on.raise_prize[rung][lane] = one->stake[rung] + (rung ? one->stake[rung - 1] : 0);
+        for (int faced = 0; faced <= MAX_BETS; faced++) {
+            const limit_round *one = rounds[lane];
+            on.stake[faced][lane] = faced <= one->bets ? one->stake[faced] : 1;
+            on.per_stake[faced][lane] = 1 / on.stake[faced][lane];
+            if (faced < one->bets) /* A raise that is not allowed stays worth what a fold is. */
+                on.raise_prize[faced][lane] =
+                    one->stake[faced] + (faced ? one->stake[faced - 1] : 0);
         }
     return on;
 }
 
 /* `chances` are the strategy's, by its own moves. */
-KERNEL void shown_stakes(const rungs *on, const by_move *chances, by_move *shown) {
+KERNEL void shown_stakes(const stakes *on, const by_move *chances, by_move *shown) {
     lanes bettors[MAX_BETS + 1] = {chances->of[CHECK], chances->of[BET]};
-    for (int rung = 0; rung < MAX_BETS; rung++) {
-        lanes raised = bettors[rung];
-        if (rung == 0 && on->opens)
+    for (int faced = 0; faced < MAX_BETS; faced++) {
+        lanes raised = bettors[faced];
+        if (faced == 0 && on->opens)
             raised += bettors[1];
-        shown->of[RAISE(rung)] = raised * chances->of[CALL(rung + 1)] * on->stake[rung + 1];
-        if (rung + 2 <= MAX_BETS)
-            bettors[rung + 2] = raised * chances->of[RAISE(rung + 1)];
+        shown->of[RAISE(faced)] = raised * chances->of[CALL(faced + 1)] * on->stake[faced + 1];
+        if (faced + 2 <= MAX_BETS)
+            bettors[faced + 2] = raised * chances->of[RAISE(faced + 1)];
     }
-    for (int rung = 0; rung <= MAX_BETS; rung++)
-        shown->of[CALL(rung)] = bettors[rung] * on->stake[rung];
+    for (int faced = 0; faced <= MAX_BETS; faced++)
+        shown->of[CALL(faced)] = bettors[faced] * on->stake[faced];
 }
 
-/* What each move wins apart from its showdown, if the responder folds to the next raise. From rung
- * 1 up it counts from what folding would lose, so that a fold is worth 0.
+/* What each move wins apart from its showdown, if the responder folds to the next raise. Facing
+ * a bet, it counts from what folding would lose, so that a fold is worth 0.
  *
  * The hands that make a bet are those that show down when it is called, and those that meet a raise
  * and neither call nor raise have folded. So this is linear in `shown`, and holds for sums too. */
-KERNEL void sure_winnings(const rungs *on, const by_move *shown, by_move *sure) {
+KERNEL void sure_winnings(const stakes *on, const by_move *shown, by_move *sure) {
     lanes bettors[MAX_BETS + 2] = {0};
-    for (int rung = 0; rung <= MAX_BETS; rung++)
-        bettors[rung] = shown->of[CALL(rung)] * on->per_stake[rung];
-    for (int rung = 0; rung < MAX_BETS; rung++) {
-        lanes callers = shown->of[RAISE(rung)] * on->per_stake[rung + 1];
-        lanes raisers = bettors[rung + 2];
-        sure->of[RAISE(rung)] = on->raise_prize[rung] * bettors[rung] -
-                                on->stake[rung] * (callers + raisers) -
-                                on->stake[rung + 1] * raisers;
-        sure->of[CALL(rung + 1)] = on->stake[rung] * bettors[rung + 1];
+    for (int faced = 0; faced <= MAX_BETS; faced++)
+        bettors[faced] = shown->of[CALL(faced)] * on->per_stake[faced];
+    for (int faced = 0; faced < MAX_BETS; faced++) {
+        lanes callers = shown->of[RAISE(faced)] * on->per_stake[faced + 1];
+        lanes raisers = bettors[faced + 2];
+        sure->of[RAISE(faced)] = on->raise_prize[faced] * bettors[faced] -
+                                 on->stake[faced] * (callers + raisers) -
+                                 on->stake[faced + 1] * raisers;
+        sure->of[CALL(faced + 1)] = on->stake[faced] * bettors[faced + 1];
     }
     /* The hands that would open the betting take the pot, unless the responder opens it first. */
     lanes opened = on->stake[0] * bettors[1];
@@ -88,8 +90,8 @@ KERNEL void sure_winnings(const rungs *on, const by_move *shown, by_move *sure) 
 
 /* Reads the probabilities of each of the batch's buckets, once. */
 KERNEL void look_up_buckets(const lethe_policy *policy, const river_batch *batch,
-                            const ladder *const *ladders, int responder, const rungs *on,
-                            ladder_room *room) {
+                            const limit_round *const *rounds, int responder, const stakes *on,
+                            limit_room *room) {
     enum { AHEAD = 8 };
     int round = policy->bucketing->rounds - 1;
     const uint16_t *table = policy->probabilities[round];
@@ -97,7 +99,7 @@ KERNEL void look_up_buckets(const lethe_policy *policy, const river_batch *batch
     by_move unit, chances;
     for (int lane = 0; lane < LANES; lane++)
         for (int move = 0; move < MOVES; move++) {
-            int32_t place = ladders[lane]->column[!responder][move];
+            int32_t place = rounds[lane]->column[!responder][move];
             column[move][lane] = place < 0 ? 0 : place;
             unit.of[move][lane] = place < 0 ? 0 : 1.0f / LETHE_CERTAIN;
         }
@@ -119,7 +121,7 @@ KERNEL void look_up_buckets(const lethe_policy *policy, const river_batch *batch
 
 /* Fills a list's rows with what each move wins from its hands, for a hand of the row's value.
  * Returns the end of those rows. */
-KERNEL by_move *sweep_list(const rungs *on, const term *terms, int count, const ladder_room *room,
+KERNEL by_move *sweep_list(const stakes *on, const term *terms, int count, const limit_room *room,
                            by_move *rows) {
     /* The weaker less the stronger is the sum up to a row, plus that through it, less the whole. */
     by_move sum = {0}, before = {0}, rest, *row = rows;
@@ -145,19 +147,19 @@ KERNEL by_move *sweep_list(const rungs *on, const term *terms, int count, const 
     return row;
 }
 
-/* Adds the winnings of the best way up the ladder, for a hand with these cards' rows. */
+/* Adds the winnings of the best moves, for a hand with these cards' rows. */
 KERNEL void add_best(bool opens, const by_move *cell, const by_move *first, const by_move *second,
                      float weight, lanes *winnings) {
     by_move worth;
     EACH_MOVE(move)
     worth.of[move] = cell->of[move] - first->of[move] - second->of[move];
     lanes from[MAX_BETS + 1], fold = {0};
-    UNROLLED for (int rung = MAX_BETS; rung > 0; rung--) {
-        from[rung] = LARGER(worth.of[CALL(rung)], fold);
-        if (rung + 2 <= MAX_BETS)
-            worth.of[RAISE(rung)] += from[rung + 2];
-        if (rung < MAX_BETS)
-            from[rung] = LARGER(from[rung], worth.of[RAISE(rung)]);
+    UNROLLED for (int faced = MAX_BETS; faced > 0; faced--) {
+        from[faced] = LARGER(worth.of[CALL(faced)], fold);
+        if (faced + 2 <= MAX_BETS)
+            worth.of[RAISE(faced)] += from[faced + 2];
+        if (faced < MAX_BETS)
+            from[faced] = LARGER(from[faced], worth.of[RAISE(faced)]);
     }
     lanes check = worth.of[CHECK], bet = worth.of[BET] + from[2];
     if (opens)
@@ -166,14 +168,15 @@ KERNEL void add_best(bool opens, const by_move *cell, const by_move *first, cons
         *winnings += weight * (LARGER(check, bet) + from[1]);
 }
 
-KERNEL void respond_on_board(const rungs *on, bool opens, const river_board *board,
-                             ladder_room *room) {
+KERNEL void respond_on_board(const stakes *on, bool opens, const river_board *board,
+                             limit_room *room) {
     const term *terms = board->terms;
     by_move *row = room->rows;
     for (int list = 0; list < board->lists; terms += board->list_terms[list++])
         row = sweep_list(on, terms, board->list_terms[list], room, row);
 
-    /* Card removal, as in terminals.h. A hand ties with itself, so only sure winnings come back. */
+    /* Card removal, as in ranges/sweeps.h. A hand ties with itself, so only sure winnings come
+     * back. */
     const member *one = board->members;
     float weight = board->weight;
     for (const term *cell = board->terms; cell < board->terms + board->list_terms[0]; cell++) {
@@ -188,15 +191,16 @@ KERNEL void respond_on_board(const rungs *on, bool opens, const river_board *boa
     }
 }
 
-static TARGET void climb(const lethe_policy *policy, const river_batch *batch,
-                         const ladder *const *ladders, int count, int responder, void *memory) {
-    ladder_room *room = memory;
+static TARGET void respond(const lethe_policy *policy, const river_batch *batch,
+                           const limit_round *const *rounds, int count, int responder,
+                           void *memory) {
+    limit_room *room = memory;
     int hands = policy->bucketing->deck->hands;
-    rungs on = rungs_of(ladders, responder);
-    look_up_buckets(policy, batch, ladders, responder, &on, room);
+    stakes on = stakes_of(rounds, responder);
+    look_up_buckets(policy, batch, rounds, responder, &on, room);
     for (int lane = 0; lane < LANES; lane++)
         for (int kind = 0; kind < batch->kinds; kind++)
-            room->reach[kind][lane] = ladders[lane]->reach[responder][batch->example[kind]];
+            room->reach[kind][lane] = rounds[lane]->reach[responder][batch->example[kind]];
     memset(room->winnings, 0, hands * sizeof(lanes));
 
     for (const river_board *board = batch->board; board < batch->board + batch->boards; board++)
@@ -206,10 +210,10 @@ static TARGET void climb(const lethe_policy *policy, const river_batch *batch,
             respond_on_board(&on, false, board, room);
 
     for (int lane = 0; lane < count; lane++) {
-        float *winnings = ladders[lane]->winnings[responder];
+        float *winnings = rounds[lane]->winnings[responder];
         for (int hand = 0; hand < hands; hand++)
             winnings[hand] += room->winnings[hand][lane];
     }
 }
 
-const climber CLIMBER = {LANES, sizeof(ladder_room), climb};
+const limit_kernel KERNEL_NAME = {LANES, sizeof(limit_room), respond};

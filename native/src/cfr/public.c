@@ -1,23 +1,15 @@
 /* The variants of CFR that deal a board and many hands: split, public and full width. */
-#include "cards/boards.h"
-#include "cfr/ranges.h"
+#include "cfr/board_pass.h"
 
 /* Split sampling adds to the average in one of so many iterations. The strategy changes little
  * between them, and the time saved is worth more. */
 enum { AVERAGING_PERIOD = 4 };
 
-/* One position's hands, from the weakest to the strongest. */
-typedef struct {
-    int count;
-    uint16_t number[LETHE_MAX_HANDS];
-    uint32_t strength[LETHE_MAX_HANDS];
-} hand_list;
-
 static int full_board(const lethe_cfr *cfr) {
     return cfr->bucketing->round[cfr->bucketing->rounds - 1].board_size;
 }
 
-static int group_of(holdings *held, size_t row) {
+static int group_of(hand_classes *held, size_t row) {
     int group = held->groups - 1; /* Hands of like strength often share a bucket. */
     while (group >= 0 && held->row[group] != row)
         group--;
@@ -26,42 +18,42 @@ static int group_of(holdings *held, size_t row) {
     return group;
 }
 
-/* The holding of this strength, group and future, which is added if there is none. */
-static int holding_of(holdings *held, uint32_t strength, int group, int next, bool merges) {
-    for (int i = held->count - 1; merges && i >= 0 && held->strength[i] == strength; i--)
+/* The class of this strength, group and future, which is added if there is none. */
+static int class_of(hand_classes *held, uint32_t strength, int group, int next, bool merges) {
+    for (int i = held->count - 1; merges && i >= 0 && held->strengths[i] == strength; i--)
         if (held->group[i] == group && held->next[i] == next)
             return i;
     int i = held->count++;
-    held->strength[i] = strength, held->group[i] = group, held->next[i] = next, held->hands[i] = 0;
+    held->strengths[i] = strength, held->group[i] = group, held->next[i] = next, held->hands[i] = 0;
     return i;
 }
 
-static void gather_holdings(board_pass *pass, int position, const uint8_t *board,
-                            const hand_list *hands) {
+static void gather_classes(board_pass *pass, int position, const uint8_t *board,
+                           const hand_list *hands) {
     const lethe_bucketing *bucketing = pass->cfr->bucketing;
     uint32_t buckets[LETHE_BUCKET_ROUNDS][LETHE_MAX_HANDS];
-    uint16_t holding[LETHE_MAX_HANDS] = {0};
+    uint16_t classes[LETHE_MAX_HANDS] = {0};
     for (int round = 0; round < bucketing->rounds; round++) {
         if (round)
             memcpy(buckets[round], buckets[round - 1], hands->count * sizeof(uint32_t));
-        lethe_bucket_round(bucketing, round, board, hands->number, hands->count, buckets[round]);
+        lethe_bucket_round(bucketing, round, board, hands->hands, hands->count, buckets[round]);
     }
     for (int round = bucketing->rounds - 1; round >= 0; round--) {
-        holdings *held = &pass->held[round][position];
+        hand_classes *held = &pass->held[round][position];
         held->count = held->groups = 0;
         for (int i = 0; i < hands->count; i++) {
             int group = group_of(held, buckets[round][i] * pass->cfr->width[round]);
-            holding[i] = holding_of(held, hands->strength[i], group, holding[i], !pass->overlap);
-            held->hands[holding[i]]++;
+            classes[i] = class_of(held, hands->strengths[i], group, classes[i], !pass->overlap);
+            held->hands[classes[i]]++;
         }
     }
 }
 
-static void compare_holdings(holdings *own, const holdings *other) {
+static void compare_classes(hand_classes *own, const hand_classes *other) {
     for (int i = 0, weaker = 0, no_stronger = 0; i < own->count; i++) {
-        while (weaker < other->count && other->strength[weaker] < own->strength[i])
+        while (weaker < other->count && other->strengths[weaker] < own->strengths[i])
             weaker++;
-        while (no_stronger < other->count && other->strength[no_stronger] <= own->strength[i])
+        while (no_stronger < other->count && other->strengths[no_stronger] <= own->strengths[i])
             no_stronger++;
         own->beats[i] = weaker, own->matches[i] = no_stronger;
     }
@@ -69,31 +61,28 @@ static void compare_holdings(holdings *own, const holdings *other) {
 
 static void hold(board_pass *pass, const uint8_t *board, const hand_list *first,
                  const hand_list *second) {
-    gather_holdings(pass, 0, board, first);
-    gather_holdings(pass, 1, board, second);
+    gather_classes(pass, 0, board, first);
+    gather_classes(pass, 1, board, second);
     for (int round = 0; round < pass->cfr->bucketing->rounds; round++)
         for (int position = 0; position < 2; position++)
-            compare_holdings(&pass->held[round][position], &pass->held[round][!position]);
+            compare_classes(&pass->held[round][position], &pass->held[round][!position]);
 }
 
 static void hold_every_hand(board_pass *pass, const uint8_t *board, bool avx2) {
     const lethe_deck *deck = pass->cfr->bucketing->deck;
-    hand_list all;
-    all.count = live_hands(deck, board, full_board(pass->cfr), all.number);
-    rank_hands(deck, board, full_board(pass->cfr), all.number, all.count, all.strength, avx2);
-    for (int i = 0; i < all.count; i++)
-        memcpy(pass->cards[i], deck->hand_cards[all.number[i]], 2);
+    list_hands(deck, card_set(board, full_board(pass->cfr)), &pass->every_hand);
+    rank_hands(deck, board, full_board(pass->cfr), &pass->every_hand, avx2);
     pass->overlap = true;
-    hold(pass, board, &all, &all);
+    hold(pass, board, &pass->every_hand, &pass->every_hand);
 }
 
 /* Hands that no opposing hand comes between or ties with fare alike: give them one strength. */
 static void level_runs(hand_list *own, const hand_list *other) {
     for (int i = 1, next = 0; i < own->count; i++) {
-        while (next < other->count && other->strength[next] < own->strength[i - 1])
+        while (next < other->count && other->strengths[next] < own->strengths[i - 1])
             next++;
-        if (next == other->count || other->strength[next] > own->strength[i])
-            own->strength[i] = own->strength[i - 1];
+        if (next == other->count || other->strengths[next] > own->strengths[i])
+            own->strengths[i] = own->strengths[i - 1];
     }
 }
 
@@ -103,13 +92,8 @@ static void hold_halves(board_pass *pass, const uint8_t *cards, bool avx2) {
     int size = full_board(pass->cfr), half = (deck->size - size) / 2;
     hand_list halves[2];
     for (int position = 0; position < 2; position++) {
-        hand_list *hands = &halves[position];
-        uint64_t outside = ~card_set(cards + size + position * half, half);
-        hands->count = 0;
-        for (int hand = 0; hand < deck->hands; hand++)
-            if (!(deck->hand_set[hand] & outside))
-                hands->number[hands->count++] = hand;
-        rank_hands(deck, cards, size, hands->number, hands->count, hands->strength, avx2);
+        list_hands(deck, ~card_set(cards + size + position * half, half), &halves[position]);
+        rank_hands(deck, cards, size, &halves[position], avx2);
     }
     level_runs(&halves[0], &halves[1]);
     level_runs(&halves[1], &halves[0]);
