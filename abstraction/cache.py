@@ -1,13 +1,13 @@
 """Tables that are slow to make, kept on disk. Any of them may be deleted at any time."""
 
 import logging
-import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
 from lethe.files.atomic import remove_partial_writes
 from lethe.files.cache import cache_folder
+from lethe.files.stamps import is_file
 from lethe.files.tensors import Arrays, TensorFormat
 from lethe.game.errors import InputError, LetheError
 
@@ -29,7 +29,7 @@ def cached(name: str, build: Callable[[], Arrays]) -> Arrays:
 
 
 def is_cached(name: str) -> bool:
-    return (path := _path(name)) in _mapped or os.path.isfile(path)  # noqa: PTH113 - never raises
+    return (path := _path(name)) in _mapped or is_file(path)
 
 
 def _path(name: str) -> Path:

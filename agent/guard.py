@@ -36,7 +36,7 @@ def call_player(
 
 
 def _is_ours(file: str) -> bool:
-    ours = Path(file).parent == Path(__file__).parent or file == python.__file__
+    ours = Path(file).is_relative_to(Path(__file__).parent) or file == python.__file__
     return ours or file.startswith("<frozen")
 
 

@@ -1,22 +1,23 @@
-"""The PLAYER argument, `[NAME=]KIND`, as plain data."""
+"""The PLAYER argument, `[NAME=]KIND`, and what each kind of player has to say for itself."""
 
+import pkgutil
 import re
-import shlex
-import shutil
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Protocol, TypeVar
 
-from lethe.agent.builtin import FIXED_CHANCES
-from lethe.agent.bundled import bundled_strategy
-from lethe.files.text import read_text
+from lethe.agent.player import Player
+from lethe.files.stamps import is_file
 from lethe.game import Game, InputError
 from lethe.game.logs.lines import check_name
+from lethe.workers.progress import Progress
 
-BUILT_IN_KINDS = (*FIXED_CHANCES, "equity", "human")
+if TYPE_CHECKING:
+    from lethe.native.match import NativePlayer
 
-_PREFIXES = ("exec:", "listen:", "mqtt:")
-_OPTION = re.compile(r"(lethe|.*\.strategy):(purify|threshold=[^/=]*)")
-_INTERPRETER = re.compile(r"(python|pypy|perl|ruby|lua)[\d.]*|(ba|z)?sh|env|java|node|-.*|.*=.*")
+Seat = TypeVar("Seat", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,93 @@ class PlayerSpec:
 
     def for_game(self, game: Game) -> "PlayerSpec":
         """The kind `lethe` becomes the bundled strategy for the game. Others stay as they are."""
-        if self.kind == "lethe":
-            return replace(self, kind="strategy", path=bundled_strategy(game))
-        return self
+        return kind_of(self).for_game(game)
+
+
+class Seats(Protocol[Seat]):
+    """The ways in which a match server can reach a player."""
+
+    def in_process(self, player: Player, timed: bool = True) -> Seat: ...
+    def own_process(self, spec: PlayerSpec) -> Seat: ...
+    def program(self, command: tuple[str, ...], folder: Path | None) -> Seat: ...
+    def listening(self, host: str, port: int) -> Seat: ...
+    def behind_broker(self, channel: str) -> Seat: ...
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of player. A subclass in any module of `lethe.agent.kinds` is all that it takes."""
+
+    spec: PlayerSpec
+
+    names: ClassVar[tuple[str, ...]]  # Its values of `PlayerSpec.kind`.
+    usage: ClassVar[str]
+    pattern: ClassVar[str]  # What its KIND matches. A group named `file` is a path.
+    is_native: ClassVar[bool] = False  # Whether it can choose in C.
+    is_external: ClassVar[bool] = False  # Not Lethe's own, so it may learn during a match, or fail.
+    is_attended: ClassVar[bool] = False  # It plays one match at a time, through the coordinator.
+    is_person: ClassVar[bool] = False
+
+    @classmethod
+    def parse(cls, found: re.Match[str], path: Path | None, folder: Path | None) -> PlayerSpec:
+        """`path` is the pattern's file, which exists. Other paths start from `folder`."""
+        return PlayerSpec(found[0], found[0])
+
+    def for_game(self, game: Game) -> PlayerSpec:
+        return self.spec
+
+    def own_game(self) -> Game | None:
+        return None
+
+    def check_game(self, game: Game) -> None:
+        """A game that it cannot play is an `InputError`."""
+
+    def files(self) -> list[Path]:
+        """What must travel with it to a worker, `spec.path` first."""
+        return []
+
+    def watched(self) -> list[Path]:
+        """The files that must not change during a run."""
+        return self.files()
+
+    def digests(self, of_files: str) -> dict[str, str]:
+        """SHA-256 of all that makes the player, by labels without a path."""
+        return {}
+
+    def address(self) -> str:
+        """Where it connects by itself, if it does."""
+        return ""
+
+    def prepare(self, progress: Progress) -> None:
+        """Do once, before a run, what each worker would otherwise do for itself."""
+
+    def load(self) -> Player:
+        raise InputError(
+            f"{self.spec.name} is a program of its own ({self.spec.kind}:); "
+            "only a built-in, a strategy file or a Python class will do here"
+        )
+
+    def native(self) -> "NativePlayer":
+        raise NotImplementedError
+
+    def seat(self, seats: Seats[Seat]) -> Seat:
+        return seats.in_process(self.load(), timed=not self.is_person)
+
+
+@cache
+def kinds() -> list[type[Kind]]:
+    """Those that name a file come last, since a command can end in a file's name."""
+    package = import_module("lethe.agent.kinds")
+    for module in pkgutil.iter_modules(package.__path__):
+        import_module(f"{package.__name__}.{module.name}")
+    return sorted(Kind.__subclasses__(), key=lambda kind: "?P<file>" in kind.pattern)
+
+
+def kind_of(spec: PlayerSpec) -> Kind:
+    for kind in kinds():
+        if spec.kind in kind.names:
+            return kind(spec)
+    raise InputError(f"{spec.kind!r} is not a kind of player")
 
 
 def parse_player(text: str, folder: Path | None = None) -> PlayerSpec:
@@ -48,7 +133,12 @@ def parse_player(text: str, folder: Path | None = None) -> PlayerSpec:
     ('maniac', 18791)
     """
     name, kind = _split_name(text, folder or Path())
-    spec = _parse_kind(kind, folder)
+    if not (claim := _claim(kind, folder or Path())):
+        raise InputError(f"{kind!r} is not a player; use {', '.join(k.usage for k in kinds())}")
+    owner, found, path = claim
+    if path and not is_file(path):
+        raise InputError(f"there is no file {path}")
+    spec = owner.parse(found, path, folder)
     try:
         return replace(spec, name=check_name(spec.name if name is None else name))
     except InputError as error:
@@ -59,108 +149,17 @@ def _split_name(text: str, folder: Path) -> tuple[str | None, str]:
     """Commands, paths and even names may have an equals sign of their own."""
     splits = [(text[: sign.start()], text[sign.end() :]) for sign in re.finditer("=", text)]
     for name, kind in [(None, text), *splits]:
-        plain = option[1] if (option := _OPTION.fullmatch(kind)) else kind
-        path = _file_of(plain)
-        if (
-            plain in (*BUILT_IN_KINDS, "lethe")
-            or kind.startswith(_PREFIXES)
-            or (path and _is_file(folder / path))
-        ):
+        claim = _claim(kind, folder)
+        if claim and (not claim[2] or is_file(claim[2])):
             return name, kind
     return splits[0] if splits and ":" not in splits[0][0] else (None, text)
 
 
-def _file_of(kind: str) -> Path | None:
-    path = kind if kind.endswith(".strategy") else kind.rpartition(":")[0]
-    # No shell expands the tilde in `NAME=~/bot.py:Bot` within a file, and not all do elsewhere.
-    if path.startswith("~/"):
-        path = str(Path.home() / path[2:])
-    return Path(path) if path.endswith((".strategy", ".py")) else None
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
-
-
-def _parse_kind(kind: str, folder: Path | None) -> PlayerSpec:
-    prefix, _, rest = kind.partition(":")
-    if kind in (*BUILT_IN_KINDS, "lethe"):
-        return PlayerSpec(kind, kind)
-    if prefix == "exec":
-        return _parse_command(rest, folder)
-    if prefix == "listen":
-        return _parse_address(rest)
-    if prefix == "mqtt":
-        if not rest:
-            raise InputError("mqtt: needs the bot's name after it")
-        return PlayerSpec(rest, "mqtt", channel=rest)
-    if option := _OPTION.fullmatch(kind):
-        return _with_option(_parse_kind(option[1], folder), option[2])
-    if path := _file_of(kind):
-        return _parse_file(kind, ((folder or Path()) / path).absolute())
-    if kind.endswith(".py"):
-        raise InputError(f"name the player's class too, as in {kind}:MyBot")
-    if prefix == "lethe" or prefix.endswith(".strategy"):
-        raise InputError(f"a strategy's options are :purify and :threshold=CHANCE, not :{rest}")
-    raise InputError(
-        f"{kind!r} is not a player; use {', '.join(BUILT_IN_KINDS)}, lethe, FILE.strategy, "
-        "FILE.py:CLASS, exec:COMMAND, listen:PORT or mqtt:NAME"
-    )
-
-
-def _with_option(spec: PlayerSpec, option: str) -> PlayerSpec:
-    if option == "purify":
-        return replace(spec, name=f"{spec.name}-purified", threshold=1.0)
-    chance = option.removeprefix("threshold=")
-    if not (re.fullmatch(r"[0-9]*\.?[0-9]+", chance) and float(chance) <= 1):
-        raise InputError(f"a threshold is a chance between 0 and 1, such as 0.1, not {chance!r}")
-    return replace(spec, name=f"{spec.name}-threshold-{chance}", threshold=float(chance))
-
-
-def _parse_file(kind: str, path: Path) -> PlayerSpec:
-    if not _is_file(path):
-        raise InputError(f"there is no file {path}")
-    if path.suffix == ".strategy":
-        return PlayerSpec(path.stem, "strategy", path)
-    class_name = kind.rpartition(":")[2]
-    if not class_name.isidentifier():
-        raise InputError(f"{class_name!r}, in {kind}, is not the name of a class")
-    # The class is loaded only in the bot's own process, but a slip of the pen can be caught now.
-    source = read_text(path, errors="replace")
-    if not re.search(rf"\b{class_name}\b|import \*", source):
-        raise InputError(f"{path} has no class {class_name}")
-    return PlayerSpec(class_name, "python", path, class_name)
-
-
-def _parse_command(text: str, folder: Path | None) -> PlayerSpec:
-    try:
-        program, *arguments = shlex.split(text) or [""]
-    except ValueError as error:
-        raise InputError(f"cannot read the command {text!r}: {str(error).lower()}") from None
-    if not program:
-        raise InputError("exec: needs a command after it")
-    local = (folder or Path()) / program
-    found = shutil.which(local.absolute() if "/" in program else program)
-    if not found:
-        problem = "there is no such program"
-        if _is_file(local):
-            problem = "it is not executable" if "/" in program else f"write ./{program}"
-        raise InputError(f"cannot run {program}: {problem}")
-    # `python3 -u bot.py` is called bot.
-    script = next(
-        (w for w in (program, *arguments) if not _INTERPRETER.fullmatch(Path(w).name)), ""
-    )
-    command = (str(Path(found).absolute()), *arguments)
-    name = Path(script).stem or Path(program).name
-    return PlayerSpec(name, "exec", command=command, folder=folder and folder.absolute())
-
-
-def _parse_address(text: str) -> PlayerSpec:
-    host, _, port = text.rpartition(":")
-    if not (re.fullmatch("[0-9]{1,5}", port) and 0 < int(port) < 2**16):
-        raise InputError(f"listen: needs a port between 1 and 65535, not {port!r}")
-    spec = PlayerSpec(f"listen-{port}", "listen", port=int(port))
-    return replace(spec, host=host.strip("[]")) if host else spec
+def _claim(text: str, folder: Path) -> tuple[type[Kind], re.Match[str], Path | None] | None:
+    for kind in kinds():
+        if found := re.fullmatch(kind.pattern, text, re.DOTALL):
+            file = found.groupdict().get("file") or ""
+            # No shell expands the tilde in `NAME=~/bot.py` within a file, and not all do elsewhere.
+            path = Path.home() / file[2:] if file.startswith("~/") else folder / file
+            return kind, found, path.absolute() if file else None
+    return None

@@ -8,6 +8,7 @@ from lethe.agent import load_player, parse_player
 from lethe.agent.client import connect, play_match
 from lethe.agent.guard import PlayerError
 from lethe.agent.player import PlayerQuitError
+from lethe.agent.spec import kind_of
 from lethe.cli.plain import note, whole_number
 from lethe.game import InputError, LetheError, load_game
 from lethe.game.logs.lines import format_chips
@@ -22,8 +23,7 @@ def play(arguments: list[str]) -> None:
     spec = parse_player(given.player)
     rules = load_game(given.game) if given.game else None
     bot = load_player(spec, rules)
-    if spec.kind in ("lethe", "strategy"):
-        rules = rules or bot.game
+    rules = rules or kind_of(spec.for_game(rules or load_game("limit"))).own_game()
     try:
         if port:
             seed = secrets.randbits(64) if seed is None else seed

@@ -1,7 +1,9 @@
-"""Running a user's Python file, to get at a class in it."""
+"""Running a user's Python file, and finding the neighbours that it imports."""
 
+import ast
 import importlib.util
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
@@ -18,3 +20,32 @@ def run_module(path: Path) -> ModuleType:
     module = sys.modules[name] = importlib.util.module_from_spec(source)
     source.loader.exec_module(module)
     return module
+
+
+def neighbours(bot: Path) -> list[Path]:
+    """The modules in a bot's folder that it imports, directly or not."""
+    found = [bot]
+    for file in found:
+        for module in _imports(file, bot.parent):
+            for candidate in (module / "__init__.py", Path(f"{module}.py")):
+                inside = candidate.is_relative_to(bot.parent)
+                if inside and candidate not in found and candidate.is_file():
+                    found.append(candidate)
+    return sorted(found[1:])
+
+
+def _imports(file: Path, root: Path) -> Iterator[Path]:
+    """Where each module or package that a file's imports may load would lie, less its suffix."""
+    try:
+        tree = ast.parse(file.read_bytes())
+    except (OSError, SyntaxError, ValueError):
+        return  # The bot fails when it starts, with a better message.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            base, package = root, ""
+            if isinstance(node, ast.ImportFrom):
+                package = node.module or ""
+                base = file.parents[min(node.level, len(file.parents)) - 1] if node.level else root
+            for alias in node.names:
+                parts = f"{package}.{alias.name}".strip(".").split(".")
+                yield from (base.joinpath(*parts[: end + 1]) for end in range(len(parts)))

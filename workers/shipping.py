@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lethe.files.cache import cache_folder
 from lethe.files.errors import InputError, LetheError
+from lethe.files.stamps import file_digest
 
 _CHUNK_BYTES = 32 << 20
 
@@ -79,11 +80,6 @@ class Shipment:
 
 class NotShippedError(Exception):
     """Raised on a cluster's worker, and answered by sending it the shipment."""
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _digest(folder: Path, names: tuple[str, ...]) -> str:

@@ -2,8 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import permutations
 from pathlib import Path
@@ -13,30 +13,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lethe.agent import PlayerSpec
 from lethe.game import Game
 from lethe.game.gamefile import game_name
 from lethe.game.logs.lines import header_line
 from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.dealer import Dealer
-from lethe.matchserver.dealer.seat import PlayerSeat, Seat, SeatError
+from lethe.matchserver.dealer.seat import SeatError
 from lethe.matchserver.play.entrants import Entrant
 from lethe.matchserver.play.keyed import cards_label, deal_cards, player_seed
 from lethe.matchserver.play.seating import (
     Played,
     equity_payoffs,
-    is_native,
     log_lines,
     play_dealt,
     play_native,
 )
-from lethe.matchserver.seats.opening import open_seat
+from lethe.matchserver.seats.opening import Links, open_seat
 from lethe.matchserver.statistics.summary import MatchSummary, summarise
 
 GAME_FILE = "match.game"  # What a log's header names, unless the game is a bundled one.
 
 Seating = tuple[int, ...]  # The number of the player in each seat.
-SeatOpener = Callable[[PlayerSpec, Game, int, Path | None], AbstractContextManager[Seat]]
 
 
 @dataclass(frozen=True)
@@ -74,8 +71,8 @@ def seatings(seats: int) -> list[Seating]:
     return [(*range(first, seats), *range(first)) for first in range(seats)]
 
 
-def play_duplicate(match: Match, opener: SeatOpener = open_seat) -> Outcome:
-    duplicate = _Duplicate(match, opener)
+def play_duplicate(match: Match, links: Links | None = None) -> Outcome:
+    duplicate = _Duplicate(match, links)
     result: MatchSummary | SeatError
     try:
         result = duplicate.play()
@@ -88,12 +85,12 @@ def play_duplicate(match: Match, opener: SeatOpener = open_seat) -> Outcome:
 
 
 class _Duplicate:
-    def __init__(self, match: Match, opener: SeatOpener) -> None:
+    def __init__(self, match: Match, links: Links | None) -> None:
         self.logs: dict[int, io.StringIO] = {}
         self.output: dict[tuple[int, str], bytes] = {}
         self.warnings: list[str] = []
-        self._match, self._opener = match, opener
-        self._specs = [entrant.local_spec() for entrant in match.entrants]
+        self._match, self._links = match, links
+        self._specs = [entrant.kind.spec for entrant in match.entrants]
         self._cards = deal_cards(match.key, match.number, match.game, match.deals)
         self._seatings = seatings(match.game.players)
         # These two are [seating][seat].
@@ -105,7 +102,7 @@ class _Duplicate:
 
     def play(self) -> MatchSummary:
         match = self._match
-        native = all(map(is_native, match.entrants))
+        native = all(entrant.kind.is_native for entrant in match.entrants)
         played = self._play_native() if native else [*map(self._deal, range(len(self._seatings)))]
 
         def by_player(by_seat: Iterable[ArrayLike]) -> NDArray[Any]:
@@ -120,7 +117,7 @@ class _Duplicate:
             by_player(each.payoffs for each in played),
             cards=cards_label(match.key, match.number),
             adjusted=by_player(adjusted) if match.all_in_equity else None,
-            adaptive=any(entrant.external for entrant in match.entrants),
+            adaptive=any(entrant.kind.is_external for entrant in match.entrants),
             seconds=None if native else seconds,
             faults=by_player(each.faults for each in played).sum(axis=0).tolist(),
         )
@@ -144,7 +141,8 @@ class _Duplicate:
             for player, seed in zip(self._seatings[index], self._seeds[index], strict=True):
                 output = folder / f"{player}.txt"
                 stack.callback(self._keep_output, index, match.names[player], output)  # At the end.
-                seats.append(stack.enter_context(self._open(player, seed, output)))
+                seat = open_seat(self._specs[player], match.game, seed, output, self._links)
+                seats.append(stack.enter_context(seat))
             log, warn = self._start_log(index), self.warnings.append
             dealer = Dealer(match.game, seats, match.deals, limits=match.limits, log=log, warn=warn)
             return play_dealt(dealer, match.game, self._cards, match.all_in_equity)
@@ -157,12 +155,6 @@ class _Duplicate:
             self.logs[index] = io.StringIO()
             self.logs[index].write(header_line(name, game, match.deals, match.number) + "\n")
         return self.logs.get(index)
-
-    def _open(self, player: int, seed: int, output: Path) -> AbstractContextManager[Seat]:
-        spec = self._specs[player]
-        if spec.kind == "strategy":
-            return PlayerSeat(spec.name, self._match.entrants[player].strategy_player(), seed)
-        return self._opener(spec, self._match.game, seed, output)
 
     def _keep_output(self, index: int, name: str, file: Path) -> None:
         if file.exists() and (printed := file.read_bytes()):

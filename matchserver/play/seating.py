@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from lethe.agent.builtin import FIXED_CHANCES
 from lethe.game import Deal, Game, State
 from lethe.game.logs.lines import score_line, state_line
 from lethe.matchserver.dealer.dealer import Dealer
@@ -26,10 +25,6 @@ class Played:
     faults: Sequence[int]
 
 
-def is_native(entrant: Entrant) -> bool:
-    return entrant.spec.kind in (*FIXED_CHANCES, "strategy")
-
-
 def play_native(
     game: Game,
     entrants: Sequence[Entrant],
@@ -39,10 +34,7 @@ def play_native(
     keep_states: bool,
 ) -> list[Played]:
     """Play all the seatings in the C loop. Seeds are [seating][seat]."""
-    players = [
-        FIXED_CHANCES.get(entrant.spec.kind) or entrant.strategy_player().policy()
-        for entrant in entrants
-    ]
+    players = [entrant.kind.native() for entrant in entrants]
     payoffs, betting = play_deals(game.rules, players, seatings, seeds, cards, keep_states)
     states = [_replay(game, actions.decode()) for actions in betting]
     count, nothing = len(seatings), [0] * game.players

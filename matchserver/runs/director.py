@@ -60,7 +60,11 @@ class Director:
                 self._feed.announce(state, *self._hands(), self.results())
 
     def results(self) -> Results:
-        return self._folder.results(self._schedules)
+        results = self._folder.results(self._schedules)
+        if any(each.done < self._folder.deals(each.pairing) for each in self._schedules.values()):
+            note = "The folder holds more hands than were asked for, and they are counted."
+            return replace(results, notes=(note,))
+        return results
 
     def _play_on(self, workers: Workers, schedules: Sequence[Schedule]) -> None:
         running: dict[Future[Outcome], Match] = {}
@@ -99,11 +103,10 @@ class Director:
             self._feed.update(done, expected, self.results)
 
     def _say_who_is_awaited(self, match: Match) -> None:
-        for spec in (entrant.spec for entrant in match.entrants):
-            if (spec.port or spec.channel) and spec.name not in self._awaited:
-                self._awaited.add(spec.name)
-                door = f"{spec.host} port {spec.port}" if spec.port else f"mqtt:{spec.channel}"
-                _log.warning("Waiting for %s on %s", spec.name, door)
+        for entrant in match.entrants:
+            if (address := entrant.kind.address()) and entrant.name not in self._awaited:
+                self._awaited.add(entrant.name)
+                _log.warning("Waiting for %s on %s", entrant.name, address)
 
     def _counts(self, match: Match) -> bool:
         return self._schedules[match.names].counts(match.number)

@@ -1,18 +1,15 @@
 """A tournament's connections to its broker: one for the feed, and one for each `mqtt:` bot."""
 
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, ExitStack
-from pathlib import Path
+from contextlib import ExitStack
 from time import monotonic, sleep
 
 from lethe.agent import PlayerSpec
 from lethe.agent.mqtt.broker import Broker
 from lethe.agent.mqtt.link import Link
-from lethe.game import Game, LetheError
-from lethe.matchserver.dealer.seat import Seat, SeatError
+from lethe.game import LetheError
+from lethe.matchserver.dealer.seat import SeatError
 from lethe.matchserver.play.duplicate import Match, Outcome, play_duplicate
-from lethe.matchserver.seats.mqtt import MqttSeat
-from lethe.matchserver.seats.opening import open_seat
 
 _SECONDS_OF_PATIENCE = 600
 
@@ -35,17 +32,10 @@ class RemoteBots:
             outages = {
                 name: _await(self._links[name]) for name in match.names if name in self._links
             }
-            outcome = play_duplicate(match, self._open_seat)
+            outcome = play_duplicate(match, self._links)
             name = outcome.result.name if isinstance(outcome.result, SeatError) else None
             if name not in outages or self._links[name].outages == outages[name]:
                 return outcome
-
-    def _open_seat(
-        self, spec: PlayerSpec, game: Game, seed: int, output: Path | None
-    ) -> AbstractContextManager[Seat]:
-        if spec.kind == "mqtt":
-            return MqttSeat(spec.name, spec.channel, self._links[spec.name], seed)
-        return open_seat(spec, game, seed, output)
 
 
 def _await(link: Link) -> int:

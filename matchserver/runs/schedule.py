@@ -31,7 +31,7 @@ class Schedule:
     def __init__(self, first: Match, goal: Goal, stored: Contents) -> None:
         """`first` is match 0 at full length. The others differ only in number and length."""
         self.pairing = first.names
-        self.attended = any(entrant.attended for entrant in first.entrants)
+        self.attended = any(entrant.kind.is_attended for entrant in first.entrants)
         self.due: list[int] = []  # The numbers of the matches to start, the lowest last.
         self.done = 0  # Deals.
         self.expected = goal.floor  # The deals that it will probably take.

@@ -1,4 +1,6 @@
+import os
 import pickle
+import subprocess
 import sys
 from pathlib import Path
 
@@ -116,3 +118,21 @@ def test_a_python_player_imports_its_neighbours():
 def test_a_player_that_cannot_be_loaded(text, message):
     with pytest.raises(InputError, match=message):
         load_player(parse_player(text))
+
+
+def test_a_new_kind_takes_one_file(tmp_path):
+    Path("more").mkdir()
+    Path("more/shy.py").write_text(
+        "from lethe.agent.builtin import FixedPlayer\n"
+        "from lethe.agent.spec import Kind\n"
+        "class Shy(Kind):\n"
+        "    names, usage, pattern = ('shy',), 'shy', 'shy'\n"
+        "    def load(self): return FixedPlayer(fold_chance=1)\n"
+    )
+    script = (
+        "import lethe.agent.kinds, tournaments\n"
+        "lethe.agent.kinds.__path__.append('more')\n"
+        "print(tournaments.play('out', 'raise', 'x=shy', hands=10).pair_rows[0].mean)"
+    )
+    support = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    assert float(subprocess.check_output([sys.executable, "-c", script], env=support)) == 750

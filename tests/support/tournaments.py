@@ -5,6 +5,8 @@ import sys
 from unittest.mock import patch
 
 from lethe.matchserver.plan import Tournament
+from lethe.matchserver.play.entrants import Entrant
+from lethe.matchserver.runs.lineup import named
 from lethe.matchserver.tournament import run_tournament
 from lethe.workers.executor import Workers
 
@@ -46,6 +48,10 @@ def play(out, *players, mqtt=None, progress=lambda *_: None, **settings):
     plan = Tournament(players=list(map(str, players)), **settings)
     with patch("lethe.matchserver.tournament.open_workers", lambda *_: _Threads(2)):
         return run_tournament(plan, out, mqtt=mqtt, progress=progress)
+
+
+def entrants(players):
+    return tuple(map(Entrant.of, named(list(map(str, players)), None)))
 
 
 def figures(table):

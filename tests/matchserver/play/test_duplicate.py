@@ -5,12 +5,12 @@ from itertools import combinations
 import pytest
 from phevaluator import evaluate_cards
 from random_strategies import random_strategy, variant
-from tournaments import figures, pair, play, program
+from tournaments import entrants, figures, pair, play, program
 
 from lethe.abstraction.betting import RaiseSizes
+from lethe.agent.spec import kinds
 from lethe.game import load_game, parse_cards
 from lethe.matchserver.play.duplicate import Match, play_duplicate
-from lethe.matchserver.play.entrants import enter
 
 
 def hands(log):
@@ -42,9 +42,10 @@ def test_luck_cancels_for_programs_and_classes(tmp_path):
 
 
 def assert_both_ways_agree(game, players, monkeypatch, deals=150):
-    match = Match(game, tuple(enter(players, None)), key=5, number=2, deals=deals, logged=True)
+    match = Match(game, entrants(players), key=5, number=2, deals=deals, logged=True)
     native = play_duplicate(match)
-    monkeypatch.setattr("lethe.matchserver.play.duplicate.is_native", lambda entrant: False)
+    for kind in kinds():
+        monkeypatch.setattr(kind, "is_native", False)
     seated = play_duplicate(match)
     assert native.result.seconds is None and seated.result.seconds is not None
     assert native.logs == seated.logs

@@ -1,10 +1,9 @@
 from random_strategies import random_strategy
 from servers import dask_cluster
-from tournaments import figures, journal
+from tournaments import entrants, figures, journal
 
 from lethe.game import load_game
 from lethe.matchserver.plan import Tournament
-from lethe.matchserver.play.entrants import enter
 from lethe.matchserver.tournament import run_tournament
 
 BOT = """
@@ -34,11 +33,11 @@ def write_bot(folder):
 
 def test_a_python_player_is_its_file_and_the_modules_that_it_imports(tmp_path):
     bot = write_bot(tmp_path)
-    (before,) = enter([bot], None)
+    (before,) = entrants([bot])
     names = ("bot.py", "habits/__init__.py", "habits/odds.py", "habits/usual.py")
     assert before.shipment.names == names
     (tmp_path / "habits/odds.py").write_text("RAISING = 0.4")
-    assert enter([bot], None)[0].digests != before.digests
+    assert entrants([bot])[0].digests != before.digests
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(tmp_path):

@@ -1,0 +1,32 @@
+"""`call`, `raise`, `fold`, `random`, `equity` and `human`."""
+
+from lethe.agent.builtin import FIXED_CHANCES, EquityPlayer, FixedPlayer
+from lethe.agent.human import Human
+from lethe.agent.spec import Kind
+
+
+class Fixed(Kind):
+    names = tuple(FIXED_CHANCES)
+    usage, pattern = ", ".join(names), "|".join(names)
+    is_native = True
+
+    def load(self) -> FixedPlayer:
+        return FixedPlayer(*self.native())
+
+    def native(self) -> tuple[float, float]:
+        return FIXED_CHANCES[self.spec.kind]
+
+
+class Equity(Kind):
+    names, usage, pattern = ("equity",), "equity", "equity"
+
+    def load(self) -> EquityPlayer:
+        return EquityPlayer()
+
+
+class Person(Kind):
+    names, usage, pattern = ("human",), "human", "human"
+    is_external = is_attended = is_person = True
+
+    def load(self) -> Human:
+        return Human()
