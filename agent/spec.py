@@ -12,10 +12,11 @@ from lethe.agent.player import Player
 from lethe.files.stamps import is_file
 from lethe.game import Game, InputError
 from lethe.game.logs.lines import check_name
+from lethe.native.table import NativePlayer
 from lethe.workers.progress import Progress
 
 if TYPE_CHECKING:
-    from lethe.native.match import NativePlayer
+    from lethe.native.shuffle import Deals
 
 Seat = TypeVar("Seat", covariant=True)
 
@@ -103,7 +104,8 @@ class Kind:
             "only a built-in, a strategy file or a Python class will do here"
         )
 
-    def native(self) -> "NativePlayer":
+    def native(self, game: Game, deals: "Deals") -> NativePlayer:
+        """The player as the hand loop takes it, for one match. Only if it `is_native`."""
         raise NotImplementedError
 
     def seat(self, seats: Seats[Seat]) -> Seat:

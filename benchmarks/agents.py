@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 from collections.abc import Iterator
+from itertools import islice
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -17,12 +18,17 @@ from lethe.game.dealing import acpc_deals
 from lethe.matchserver.dealer.dealer import Dealer
 from lethe.matchserver.dealer.seat import PlayerSeat
 from lethe.matchserver.seats.sockets import SocketSeat
+from lethe.native.table import Table
 
 
 class TimedSeat(SocketSeat):
     def __init__(self, stream: socket.socket) -> None:
         super().__init__("lethe", stream)
         self.answers: list[tuple[float, float]] = []  # when each was asked for, and given
+
+    def lend(self, table: Table, seat: int) -> None:
+        super().lend(table, seat)
+        table.seats[seat].read_ahead = True  # So that every turn comes to `act`.
 
     def act(self, view: View, deadline: float) -> Action:
         asked = time.perf_counter()
@@ -43,8 +49,10 @@ def play(name: str, hands: int) -> tuple[float, np.ndarray]:
             TimedSeat(server.accept()[0]) as seat,
         ):
             opponent = PlayerSeat("random", load_player(parse_player("random")))
-            for _ in Dealer(game, [seat, opponent], hands).play(acpc_deals(game, 0)):
-                pass
+            dealer = Dealer(game, [seat, opponent], hands)
+            dealer.join()
+            dealer.play(b"".join(map(bytes, islice(acpc_deals(game, 0), hands))))
+            dealer.finish()
     return seat.answers[0][1] - start, np.diff(seat.answers[1:]).ravel()
 
 

@@ -3,20 +3,25 @@
 import math
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
 from time import time
 from typing import TextIO
 
 from lethe.cli.plain import note, whole_number
 from lethe.files.lines import open_lines, write_line
-from lethe.game import BUNDLED_GAMES, Game, InputError, load_game
+from lethe.game import BUNDLED_GAMES, Deal, Game, InputError, load_game
 from lethe.game.dealing import acpc_deals
 from lethe.game.logs.lines import check_name, header_line, score_line
 from lethe.matchserver.dealer.clock import TimeLimits
-from lethe.matchserver.dealer.dealer import Dealer, Hand
-from lethe.matchserver.dealer.transactions import drop_unfinished_line, read_transactions
+from lethe.matchserver.dealer.dealer import Dealer
+from lethe.matchserver.dealer.transactions import (
+    Transaction,
+    drop_unfinished_line,
+    read_transactions,
+)
 from lethe.matchserver.seats.sockets import LOOPBACK, ListeningSeat
 
 _HANDS_BETWEEN_CLOCKS = 100
@@ -48,12 +53,10 @@ def dealer(arguments: list[str]) -> None:
         note(_header(given))
         write_line(log, _header(given))
 
-        table = _table(given, game, seats, log, tlog)
         past = read_transactions(game, resumed) if resumed else ()
-        hands = table.play(acpc_deals(game, given.seed), past)
-        for _ in hands if given.quiet else _narrate(table, hands):
-            pass
-        print(score := score_line(table.totals, names), flush=True)
+        dealer = _dealer(given, game, seats, log, tlog, past)
+        _play(dealer, islice(acpc_deals(game, given.seed), given.hands), given.quiet)
+        print(score := score_line(dealer.totals, names), flush=True)
         note(score)
 
 
@@ -94,12 +97,13 @@ def _header(given: Namespace) -> str:
     return "\n".join([match, *limits])
 
 
-def _table(
+def _dealer(
     given: Namespace,
     game: Game,
     seats: list[ListeningSeat],
     log: TextIO | None,
     tlog: TextIO | None,
+    past: Iterable[Transaction],
 ) -> Dealer:
     start = given.start_timeout if given.start_timeout >= 0 else math.inf
     milliseconds = given.t_response, given.t_hand, given.t_per_hand, start
@@ -111,18 +115,21 @@ def _table(
         fixed_seats=given.fixed,
         log=log,
         transactions=tlog,
+        resume=past,
         trace=None if given.quiet else sys.stderr,
         warn=lambda message: note(f"WARNING: {message}"),
     )
 
 
-def _narrate(table: Dealer, hands: Iterator[Hand]) -> Iterator[Hand]:
-    """Pass the hands on, printing what the ACPC's dealer prints without -q."""
-    table.join()
-    note(f"STARTED at {time():.6f}")
-    for hand in hands:
-        if hand.number % _HANDS_BETWEEN_CLOCKS == 0:
-            for index, seconds in enumerate(table.seconds):
-                note(f"Seconds cumulatively spent in match for seat {index}: {int(seconds)}")
-        yield hand
-    note(f"FINISHED at {time():.6f}")
+def _play(dealer: Dealer, deals: Iterator[Deal], quiet: bool) -> None:
+    """A hand at a time, so that the log is never behind. Unless quiet, it prints as the ACPC's."""
+    say = (lambda _: None) if quiet else note
+    dealer.join()
+    say(f"STARTED at {time():.6f}")
+    for number, deal in enumerate(deals):
+        dealer.play(bytes(deal))
+        if number % _HANDS_BETWEEN_CLOCKS == 0:
+            for index, seconds in enumerate(dealer.seconds):
+                say(f"Seconds cumulatively spent in match for seat {index}: {int(seconds)}")
+    dealer.finish()
+    say(f"FINISHED at {time():.6f}")

@@ -1,6 +1,5 @@
 """Files of lines that must outlive any crash of their writer, and may be continued afterwards."""
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -48,12 +47,3 @@ def unfinished_line(path: Path) -> bytes:
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - LONGEST_LINE, 0))
         return file.read().rpartition(b"\n")[2]
-
-
-def descriptor(file: TextIO | None) -> int:
-    """Where C can write this file's next line, or -1 if it cannot, as in a compressed file."""
-    binary = getattr(file, "buffer", None)
-    if not (file and isinstance(getattr(binary, "raw", binary), io.FileIO)):
-        return -1
-    file.flush()
-    return file.fileno() if file.encoding.lower() == "utf-8" else -1

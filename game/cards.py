@@ -42,6 +42,14 @@ class Deal:
     holes: tuple[Cards, ...]
     board: Cards
 
+    @staticmethod
+    def of(cards: Iterable[int], players: int, hole_cards: int) -> "Deal":
+        """From the layout that the kernels take."""
+        row, board = tuple(cards), players * hole_cards
+        return Deal(
+            tuple(row[n : n + hole_cards] for n in range(0, board, hole_cards)), row[board:]
+        )
+
     def __bytes__(self) -> bytes:
         """The layout that the kernels take."""
         return bytes(chain(*self.holes, self.board))

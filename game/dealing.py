@@ -26,12 +26,10 @@ def mersenne_twister(seed: int) -> random.Random:
 def acpc_deals(game: Game, seed: int) -> Iterator[Deal]:
     """An endless series of deals. A bot can work out the seed, and so the cards, from a few."""
     next_word = mersenne_twister(seed).getrandbits
-    hole, board_start = game.hole_cards, game.players * game.hole_cards
     while True:
         deck, drawn = list(game.deck), []
         for left in range(len(deck), len(deck) - game.deal_size, -1):
             index = next_word(32) % left
             drawn.append(deck[index])
             deck[index] = deck[left - 1]
-        holes = [tuple(drawn[start : start + hole]) for start in range(0, board_start, hole)]
-        yield Deal(tuple(holes), tuple(drawn[board_start:]))
+        yield Deal.of(drawn, game.players, game.hole_cards)

@@ -11,6 +11,7 @@ MAX_HOLE_CARDS: int = lib.LETHE_MAX_HOLE_CARDS
 MAX_BOARD_CARDS: int = lib.LETHE_MAX_BOARD_CARDS
 MAX_CHIPS = 2**31 - 1
 
+_CARDS = bytes(range(lib.LETHE_DECK))
 _STATE_POINTER = ffi.typeof("lethe_state *")
 
 
@@ -63,5 +64,5 @@ class Rules:
         return tuple(payoffs)
 
     def check_deals(self, cards: bytes, count: int) -> None:
-        if len(cards) != count * self._deal_size or max(cards) >= lib.LETHE_DECK:
+        if len(cards) != count * self._deal_size or cards.translate(None, _CARDS):
             raise ValueError(f"a deal of this game is {self._deal_size} cards between 0 and 51")

@@ -3,6 +3,8 @@
 from lethe.agent.builtin import FIXED_CHANCES, EquityPlayer, FixedPlayer
 from lethe.agent.human import Human
 from lethe.agent.spec import Kind
+from lethe.game import Game
+from lethe.native.table import NativePlayer
 
 
 class Fixed(Kind):
@@ -11,10 +13,10 @@ class Fixed(Kind):
     is_native = True
 
     def load(self) -> FixedPlayer:
-        return FixedPlayer(*self.native())
+        return FixedPlayer(*FIXED_CHANCES[self.spec.kind])
 
-    def native(self) -> tuple[float, float]:
-        return FIXED_CHANCES[self.spec.kind]
+    def native(self, game: Game, deals: object) -> NativePlayer:
+        return NativePlayer(*FIXED_CHANCES[self.spec.kind])
 
 
 class Equity(Kind):

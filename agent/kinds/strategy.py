@@ -11,11 +11,12 @@ from lethe.agent.bundled import bundled_strategy
 from lethe.agent.spec import Kind, PlayerSpec
 from lethe.files.stamps import Stamp, stamp
 from lethe.game import Game, InputError
+from lethe.native.table import NativePlayer
 from lethe.workers.progress import Progress
 
 if TYPE_CHECKING:  # They need numpy, which the other players start without.
     from lethe.agent.strategy_player import StrategyPlayer
-    from lethe.native.tree import NativeStrategy
+    from lethe.native.shuffle import Deals
     from lethe.solver.strategy import Strategy
 
 
@@ -57,8 +58,17 @@ class Trained(Kind):
         assert self.spec.path
         return StrategyPlayer(_loaded(self.spec.path, stamp(self.spec.path), self.spec.threshold))
 
-    def native(self) -> "NativeStrategy":
-        return self.load().policy()
+    def native(self, game: Game, deals: "Deals") -> NativePlayer:
+        import numpy as np
+
+        strategy = self.load().policy()
+        hole, buckets = game.hole_cards, np.zeros((len(deals), 2, 4), np.uint32)
+        for n in range(2):
+            found = strategy.bucketing.of_hands(
+                deals[:, n * hole :][:, :hole], deals[:, 2 * hole :]
+            )
+            buckets[:, n, : game.rounds] = found
+        return NativePlayer(strategy=strategy, buckets=buckets.data)
 
 
 @lru_cache(maxsize=64)

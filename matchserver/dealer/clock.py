@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 from lethe.game import InputError
+from lethe.native.table import Table
 
 
 @dataclass(frozen=True)
@@ -19,39 +20,27 @@ class TimeLimits:
             if not getattr(self, field.name) >= 0:
                 raise InputError(f"the {field.name} time limit must be zero or more")
 
+    def for_table(self, hands: int) -> dict[str, float]:
+        limits = {"response_limit": self.response, "hand_limit": self.hand}
+        return limits | {"limit_per_hand": self.per_hand, "match_limit": self.per_hand * hands}
 
+
+@dataclass(frozen=True)
 class Clock:
-    """One player's time in one match."""
+    """One seat's time, which the hand loop keeps."""
 
-    def __init__(self, limits: TimeLimits, hands: int) -> None:
-        self._limits = limits
-        self._match_limit = limits.per_hand * hands
-        self._hands_begun = 1
-        self._used_in_hand = 0.0
-        self.used = 0.0
-
-    def next_hand(self) -> None:
-        self._hands_begun += 1
-        self._used_in_hand = 0.0
-
-    def charge(self, seconds: float) -> None:
-        self._used_in_hand += seconds
-        self.used += seconds
-
-    def allowance(self) -> float:
-        """The seconds after which the present decision breaks a limit."""
-        limits = self._limits
-        return min(limits.response, limits.hand - self._used_in_hand, self._match_limit - self.used)
+    table: Table
+    seat: int
 
     def budget(self) -> float:
-        """The part of the allowance that leaves every later hand its share of the match's time."""
-        return max(min(self.allowance(), self._limits.per_hand * self._hands_begun - self.used), 0)
+        """The seconds for this decision that leave every later hand its share of the match's."""
+        return self.table.budget(self.seat)
 
     def nearest_limit(self) -> str:
-        """In words, the limit that sets the allowance."""
-        limits, allowance = self._limits, self.allowance()
-        if allowance == limits.response:
-            return f"{limits.response:g} s for a response"
-        if allowance == limits.hand - self._used_in_hand:
-            return f"{limits.hand:g} s for a hand"
-        return f"{self._match_limit:g} s for the match, at {limits.per_hand:g} s a hand"
+        """In words, the limit that the present decision would break first."""
+        limits, allowance = self.table.fields, self.table.allowance(self.seat)
+        if allowance == limits.response_limit:
+            return f"{allowance:g} s for a response"
+        if allowance == limits.hand_limit - self.table.seats[self.seat].hand_seconds:
+            return f"{limits.hand_limit:g} s for a hand"
+        return f"{limits.match_limit:g} s for the match, at {limits.limit_per_hand:g} s a hand"

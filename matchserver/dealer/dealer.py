@@ -1,42 +1,27 @@
-"""The dealer: plays one match between some seats, on cards from any source."""
+"""The dealer: runs the hand loop for some seats, and judges each turn at which it stops."""
 
 import logging
 import math
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from itertools import islice
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache, partial
 from time import monotonic, time
-from typing import TextIO
+from typing import Any, TextIO, TypeVar
 
 from lethe.agent.guard import PlayerError
-from lethe.files.lines import write_line
+from lethe.files.lines import write_error, write_line
 from lethe.game import Action, Deal, Game, InputError, State, View
-from lethe.game.logs.lines import check_name, score_line, state_line
+from lethe.game.logs.lines import check_name, score_line
 from lethe.matchserver.dealer.clock import Clock, TimeLimits
-from lethe.matchserver.dealer.fastpath import FastPath
-from lethe.matchserver.dealer.seat import Seat, SeatError, Table
+from lethe.matchserver.dealer.seat import Seat, SeatError, Sitting
 from lethe.matchserver.dealer.transactions import Transaction
-from lethe.native.relay import MAX_DEALS
+from lethe.native.table import Table
 
 MAX_WARNINGS = 20  # for each seat; later faults are only counted
 
+Result = TypeVar("Result")
 
-@dataclass(frozen=True, slots=True)
-class Hand:
-    """A finished hand."""
-
-    game: Game
-    number: int
-    deal: Deal
-    betting: str
-    payoffs: tuple[float, ...]  # by position, in chips
-    seats: tuple[int, ...]  # the seat in each position
-
-    @property
-    def state(self) -> State:
-        return State.replay(self.game, self.betting)
+replay = lru_cache(maxsize=1 << 15)(State.replay)
 
 
 def _log_warning(message: str) -> None:
@@ -47,7 +32,8 @@ class Dealer:
     """`totals`, `seconds` and `faults` go by seat, and grow as the match goes on.
 
     `log` gets the STATE and SCORE lines, `transactions` a line for each action, and `trace` every
-    message to and from a socket. The caller closes the files and the seats.
+    message to and from a socket; those two must be real files. The actions in `resume` are played
+    first, unseen by the players and by the files. The caller closes the files and the seats.
     """
 
     def __init__(
@@ -61,141 +47,142 @@ class Dealer:
         log: TextIO | None = None,
         transactions: TextIO | None = None,
         trace: TextIO | None = None,
+        resume: Iterable[Transaction] = (),
+        keep_betting: bool = False,
         warn: Callable[[str], None] = _log_warning,
     ) -> None:
         if len(seats) != game.players:
             raise InputError(f"the game has {game.players} seats, not {len(seats)}")
         self.names = [check_name(seat.name) for seat in seats]
-        self.totals = [0.0] * len(seats)
         self.faults = [0] * len(seats)
+        self.betting: list[str] = []  # Of each hand, if it is kept.
         self._game, self._seats, self._hands = game, seats, hands
-        self._limits, self._fixed_seats, self._warn = limits, fixed_seats, warn
+        self._limits, self._warn, self._past = limits, warn, iter(resume)
         self._log, self._transactions, self._trace = log, transactions, trace
-        self._clocks = [Clock(limits, hands) for _ in seats]
-        self._joined = False
-        # The hand in play, and the seat in each of its positions.
-        self._number, self._order = 0, tuple(range(len(seats)))
+        self._watchers = [index for index, seat in enumerate(seats) if seat.watches]
+        self._watched = 0  # The states of the present hand that the watchers have had.
+        self._table = Table(
+            game.rules,
+            self.names,
+            fixed_seats=fixed_seats,
+            hand_by_hand=bool(self._watchers),
+            log={"wanted": bool(log)},
+            kept={"wanted": keep_betting},
+            transactions=transactions.fileno() if transactions else -1,
+            trace=trace.fileno() if trace else -1,
+            **limits.for_table(hands),
+        )
+        self._step = next(self._past, None)  # The next action to resume with.
+
+    @property
+    def totals(self) -> list[float]:
+        return [seat.chips for seat in self._table.seats]
 
     @property
     def seconds(self) -> list[float]:
-        return [clock.used for clock in self._clocks]
+        return [seat.seconds for seat in self._table.seats]
 
     def join(self) -> None:
-        """Wait until every player is ready. `play` does this if it has not been done."""
+        """Wait until every player is ready."""
         deadline = monotonic() + self._limits.start
-        for index, (seat, clock) in enumerate(zip(self._seats, self._clocks, strict=True)):
-            warn = partial(self._fault, index)
+        for index, seat in enumerate(self._seats):
+            warn, clock = partial(self._fault, index), Clock(self._table, index)
             trace = partial(self._trace_line, index) if self._trace else None
-            table = Table(self._game, self._limits, clock, warn, self._flush, trace)
-            try:
-                seat.join(table, deadline)
-            except PlayerError as error:
-                raise self._failure(index, str(error)) from error
-        self._joined = True
+            sitting = Sitting(
+                self._game, self._hands, self._limits, clock, warn, self._flush, trace
+            )
+            self._blaming(index, seat.join, sitting, deadline)
+        self._lend()
 
-    def play(self, deals: Iterable[Deal], resume: Iterable[Transaction] = ()) -> Iterator[Hand]:
-        """Play the match, and yield each finished hand. A player's failure is a `SeatError`.
+    def play(self, cards: bytes) -> "array[float]":
+        """Play some more deals, and give their payoffs as [hand][seat].
 
-        The actions in `resume` are played first, unseen by the players and by the files.
+        A player's failure is a `SeatError`.
         """
-        if not self._joined:
-            self.join()
-        files = self._log, self._transactions, self._trace
-        fast = FastPath(self._game, self._seats, self._clocks, self._fixed_seats, *files)
-        deals, past = islice(deals, self._hands), iter(resume)
-        upcoming = deque(islice(deals, MAX_DEALS))
-        while upcoming:
-            state = self._replay(past)
-            if state.finished:
-                deal = upcoming.popleft()
-                yield self._settle(deal, state.betting, state.payoffs(deal))
-            elif state.betting or not fast.is_open():
-                yield self._play_hand(upcoming.popleft(), state)
-            else:
-                yield from self._play_fast(fast, upcoming)
-            upcoming.extend(islice(deals, MAX_DEALS - len(upcoming)))
+        table, fields = self._table, self._table.fields
+        payoffs = table.deal(cards)
+        while fields.next < fields.end or not fields.state.finished:
+            fields.unseen = self._step is not None
+            try:
+                in_turn = table.play()
+            except OSError as error:
+                raise write_error(getattr(self._transactions, "name", ""), error) from error
+            self._take_lines()
+            if fields.unseen:
+                self._resume()
+                continue
+            if in_turn:
+                self._take_turn()
+                self._take_lines()
+            if fields.state.finished and self._watchers:
+                self._show(replay(self._game, table.betting))
+        return payoffs
+
+    def finish(self) -> None:
+        self._take_back(None)
         for seat in self._seats:
             seat.leave()
         write_line(self._log, score_line(self.totals, self.names))
 
-    def _replay(self, past: Iterator[Transaction]) -> State:
-        state = State.start(self._game)
-        for step in past:
-            try:
-                if step.hand != self._number:
-                    raise InputError(f"hand {self._number} is being played")
-                clock, state = self._clocks[self._order[state.actor]], state.after(step.action)
-            except InputError as error:
-                raise InputError(f"the transaction `{step}` does not fit: {error}") from None
-            clock.charge(max(step.received - step.sent, 0))
-            if state.finished:
-                break
-        return state
+    def _take_lines(self) -> None:
+        self.betting += self._table.take_betting()
+        if lines := self._table.take_log():
+            write_line(self._log, lines[:-1])
 
-    def _play_fast(self, fast: FastPath, upcoming: deque[Deal]) -> Iterator[Hand]:
-        hands, turn = fast.play(self._number, upcoming)
-        for betting, payoffs in hands:
-            deal = upcoming.popleft()
-            if self._log and not fast.writes_log:
-                self._log_hand(State.replay(self._game, betting), deal, payoffs)
-            yield self._settle(deal, betting, payoffs)
-        if turn:
-            deal, state = upcoming.popleft(), State.replay(self._game, turn.betting)
-            fast.hand_over(turn, self._order[state.actor])
-            yield self._play_hand(deal, state.after(self._ask(state, deal, turn.waited)))
+    def _resume(self) -> None:
+        step, self._step = self._step, next(self._past, None)
+        assert step
+        try:
+            if step.hand != self._table.fields.hand:
+                raise InputError(f"hand {self._table.fields.hand} is being played")
+            replay(self._game, self._table.betting).after(step.action)
+        except InputError as error:
+            raise InputError(f"the transaction `{step}` does not fit: {error}") from None
+        self._table.act(step.action.kind, step.action.size, max(step.received - step.sent, 0))
+        self._take_lines()
 
-    def _play_hand(self, deal: Deal, state: State) -> Hand:
-        while not state.finished:
-            self._show(state, deal)
-            state = state.after(self._ask(state, deal))
-        payoffs = state.payoffs(deal)
-        self._log_hand(state, deal, payoffs)
-        self._show(state, deal)
-        return self._settle(deal, state.betting, payoffs)
+    def _view(self, state: State, index: int) -> View:
+        game, fields = self._game, self._table.fields
+        deal = Deal.of(self._table.cards, game.players, game.hole_cards)
+        return View.of(state, deal, (index - fields.first_seat) % game.players, fields.hand)
 
-    def _log_hand(self, state: State, deal: Deal, payoffs: Sequence[float]) -> None:
-        if self._log:
-            names = [self.names[seat] for seat in self._order]
-            write_line(self._log, state_line(self._number, state, deal, payoffs, names))
+    def _show(self, state: State) -> None:
+        """Bring the seats that watch up to this state. Their own turns are not shown."""
+        for index in self._watchers:
+            seat = self._seats[index]
+            earlier = state.history()[self._watched :] if seat.watches_turns else []
+            for view in (self._view(each, index) for each in (*(s for s, _ in earlier), state)):
+                others_turn = seat.watches_turns and view.state.actor != view.position
+                if view.state.finished or others_turn:
+                    self._blaming(index, seat.show, view)
+        self._watched = 0 if state.finished else state.action_count + 1
 
-    def _settle(self, deal: Deal, betting: str, payoffs: tuple[float, ...]) -> Hand:
-        """Count a hand, and move on to the next."""
-        hand = Hand(self._game, self._number, deal, betting, payoffs, self._order)
-        for seat, chips in zip(self._order, payoffs, strict=True):
-            self.totals[seat] += chips
-            self._clocks[seat].next_hand()
-        self._number += 1
-        if not self._fixed_seats:
-            self._order = self._order[1:] + self._order[:1]
-        return hand
+    def _take_turn(self) -> None:
+        table, state = self._table, replay(self._game, self._table.betting)
+        index = (table.fields.first_seat + state.actor) % self._game.players
+        self._take_back(index)
+        if table.fields.clogged:  # Lending waits for the socket, and the loop tries the turn again.
+            self._lend()
+        else:
+            self._show(state)
+            action, seconds = self._ask(index, self._view(state, index), table.fields.waited)
+            self._lend()
+            table.act(action.kind, action.size, seconds)
 
-    def _show(self, state: State, deal: Deal) -> None:
-        """Show a state to everyone who is not to act in it."""
-        actor = None if state.finished else state.actor
-        for position, seat in enumerate(self._order):
-            if position != actor:
-                try:
-                    self._seats[seat].show(View.of(state, deal, position, self._number))
-                except PlayerError as error:
-                    raise self._failure(seat, str(error)) from error
-
-    def _ask(self, state: State, deal: Deal, waited: float = 0.0) -> Action:
+    def _ask(self, index: int, view: View, waited: float) -> tuple[Action, float]:
         """A legal action from the actor, within its time, of which it has used `waited`."""
-        index, view = self._order[state.actor], View.of(state, deal, state.actor, self._number)
-        seat, clock = self._seats[index], self._clocks[index]
-        allowance = clock.allowance() if seat.timed else math.inf
+        seat, state = self._seats[index], view.state
+        allowance = self._table.allowance(index) if seat.timed else math.inf
         start = monotonic() - waited
         try:
-            choice = seat.act(view, start + allowance)
+            choice = self._blaming(index, seat.act, view, start + allowance)
             seconds = monotonic() - start
             if seconds > allowance:
                 raise TimeoutError
         except TimeoutError:
-            cause = f"ran out of time in hand {view.hand} (the limit is {clock.nearest_limit()})"
+            limit = Clock(self._table, index).nearest_limit()
+            cause = f"ran out of time in hand {view.hand} (the limit is {limit})"
             raise self._failure(index, cause) from None
-        except PlayerError as error:
-            raise self._failure(index, str(error)) from error
-        clock.charge(seconds)
 
         action = state.nearest_legal(choice)
         if action.kind != choice.kind or (action.size and action.size != choice.size):
@@ -206,15 +193,29 @@ class Dealer:
         if self._transactions:
             now = time()
             write_line(self._transactions, str(Transaction(action, view.hand, now - seconds, now)))
-        return action
+        return action, seconds
+
+    def _lend(self) -> None:
+        for index, seat in enumerate(self._seats):
+            self._blaming(index, seat.lend, self._table, index)
+
+    def _take_back(self, actor: int | None) -> None:
+        for index, seat in enumerate(self._seats):
+            seat.take_back(self._table, index, index == actor)
+
+    def _blaming(self, index: int, method: Callable[..., Result], *arguments: Any) -> Result:
+        try:
+            return method(*arguments)
+        except PlayerError as error:
+            raise self._failure(index, str(error)) from error
 
     def _flush(self) -> None:
         for seat in self._seats:
             seat.flush()
 
-    def _trace_line(self, index: int, direction: str, line: str) -> None:
+    def _trace_line(self, index: int, line: str) -> None:
         text = line if line.isprintable() else ascii(line)
-        write_line(self._trace, f"{direction} {index + 1} at {time():.6f} {text}")
+        write_line(self._trace, f"FROM {index + 1} at {time():.6f} {text}")
 
     def _fault(self, index: int, message: str) -> None:
         self.faults[index] += 1

@@ -9,8 +9,8 @@ from typing import Self
 from lethe.agent.guard import call_player, is_action
 from lethe.agent.player import Player
 from lethe.game import Action, Game, LetheError, View
-from lethe.game.connection import Connection
 from lethe.matchserver.dealer.clock import Clock, TimeLimits
+from lethe.native.table import NativePlayer, Table
 
 
 class SeatError(LetheError):
@@ -25,41 +25,44 @@ class SeatError(LetheError):
 
 
 @dataclass(frozen=True)
-class Table:
+class Sitting:
     """What a seat may know of its match, and ask of the dealer."""
 
     game: Game
+    hands: int
     limits: TimeLimits
     clock: Clock  # the seat's own
     warn: Callable[[str], None]  # counts a fault, given words that follow the player's name
     flush_all: Callable[[], None]  # to be called before keeping the others waiting
-    trace: Callable[[str, str], None] | None = None  # takes "TO" or "FROM", and a message
+    trace: Callable[[str], None] | None = None  # takes a line that the player sent
 
 
 class Seat(ABC):
-    """A context manager that serves one match. A failure is a `PlayerError`."""
+    """A context manager that serves one seating. A failure is a `PlayerError`."""
 
     timed = True
-    connection: Connection  # Only of a seat that is `relayed`.
-    relayed = False  # Whether the C kernel may speak the protocol for it.
+    watches = False  # Whether `show` wants each hand's last state,
+    watches_turns = False  # and the states in which another seat acts.
 
     def __init__(self, name: str) -> None:
         self.name = name
 
     @abstractmethod
-    def join(self, table: Table, deadline: float) -> None:
+    def join(self, table: Sitting, deadline: float) -> None:
         """Get ready for the first hand, by a `time.monotonic` reading."""
 
-    @abstractmethod
-    def show(self, view: View) -> None:
-        """Take a state in which it is not this seat's turn. It may be held back until `flush`."""
+    def lend(self, table: Table, seat: int) -> None:  # noqa: B027
+        """Give the hand loop what it needs to take this seat's turns, before it goes on."""
 
-    @abstractmethod
+    def take_back(self, table: Table, seat: int, is_actor: bool) -> None:  # noqa: B027
+        """The loop has stopped at a turn, or at the end."""
+
+    def show(self, view: View) -> None:  # noqa: B027
+        """Take a state that it watches. It may be held back until `flush`."""
+
     def act(self, view: View, deadline: float) -> Action:
         """The player's choice, legal or not. It may raise `TimeoutError` at the deadline."""
-
-    def take_open_turn(self, received: bytes) -> None:  # noqa: B027
-        """The next `act` is a turn that the kernel has prompted, and read this much for."""
+        raise NotImplementedError
 
     def flush(self) -> None:  # noqa: B027
         """Pass on the states that were held back, as far as that takes no waiting."""
@@ -81,20 +84,32 @@ class Seat(ABC):
         self.close()
 
 
+class NativeSeat(Seat):
+    """A player for which the hand loop chooses by itself."""
+
+    def __init__(self, name: str, player: NativePlayer, seed: int) -> None:
+        super().__init__(name)
+        self._player, self._seed = player, seed
+
+    def join(self, table: Sitting, deadline: float) -> None:
+        table.clock.table.seat_player(table.clock.seat, self._player, self._seed, table.hands)
+
+
 class PlayerSeat(Seat):
     """A `Player` in this process. It cannot be interrupted, so its time is checked afterwards."""
+
+    watches = True
 
     def __init__(self, name: str, player: Player, seed: int = 0, timed: bool = True) -> None:
         super().__init__(name)
         self._player, self._seed, self.timed = player, seed, timed
 
-    def join(self, table: Table, deadline: float) -> None:
+    def join(self, table: Sitting, deadline: float) -> None:
         self._table = table
         call_player(self._player.start, table.game, self._seed)
 
     def show(self, view: View) -> None:
-        if view.state.finished:
-            call_player(self._player.end_hand, view)
+        call_player(self._player.end_hand, view)
 
     def act(self, view: View, deadline: float) -> Action:
         table = self._table

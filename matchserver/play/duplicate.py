@@ -18,16 +18,10 @@ from lethe.game.gamefile import game_name
 from lethe.game.logs.lines import header_line
 from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.dealer import Dealer
-from lethe.matchserver.dealer.seat import SeatError
+from lethe.matchserver.dealer.seat import NativeSeat, Seat, SeatError
 from lethe.matchserver.play.entrants import Entrant
 from lethe.matchserver.play.keyed import cards_label, deal_cards, player_seed
-from lethe.matchserver.play.seating import (
-    Played,
-    equity_payoffs,
-    log_lines,
-    play_dealt,
-    play_native,
-)
+from lethe.matchserver.play.seating import Played, equity_payoffs
 from lethe.matchserver.seats.opening import Links, open_seat
 from lethe.matchserver.statistics.summary import MatchSummary, summarise
 
@@ -90,20 +84,16 @@ class _Duplicate:
         self.output: dict[tuple[int, str], bytes] = {}
         self.warnings: list[str] = []
         self._match, self._links = match, links
-        self._specs = [entrant.kind.spec for entrant in match.entrants]
+        self._kinds = [entrant.kind for entrant in match.entrants]
         self._cards = deal_cards(match.key, match.number, match.game, match.deals)
-        self._seatings = seatings(match.game.players)
-        # These two are [seating][seat].
-        self._names = [[match.names[player] for player in seating] for seating in self._seatings]
-        self._seeds = [
-            [player_seed(match.key, match.number, index, name) for name in names]
-            for index, names in enumerate(self._names)
+        self._natives = [
+            kind.native(match.game, self._cards) if kind.is_native else None for kind in self._kinds
         ]
+        self._seatings = seatings(match.game.players)
 
     def play(self) -> MatchSummary:
         match = self._match
-        native = all(entrant.kind.is_native for entrant in match.entrants)
-        played = self._play_native() if native else [*map(self._deal, range(len(self._seatings)))]
+        played = [*map(self._deal, range(len(self._seatings)))]
 
         def by_player(by_seat: Iterable[ArrayLike]) -> NDArray[Any]:
             """From each seating's figures, whose last axis goes by seat."""
@@ -118,34 +108,36 @@ class _Duplicate:
             cards=cards_label(match.key, match.number),
             adjusted=by_player(adjusted) if match.all_in_equity else None,
             adaptive=any(entrant.kind.is_external for entrant in match.entrants),
-            seconds=None if native else seconds,
+            seconds=None if all(self._natives) else seconds,
             faults=by_player(each.faults for each in played).sum(axis=0).tolist(),
         )
-
-    def _play_native(self) -> list[Played]:
-        match, cards = self._match, self._cards
-        states = match.logged or match.all_in_equity
-        played = play_native(match.game, match.entrants, self._seatings, self._seeds, cards, states)
-        for index, names in enumerate(self._names):
-            if log := self._start_log(index):
-                log.writelines(
-                    f"{line}\n" for line in log_lines(match.game, names, cards, played[index])
-                )
-        return played
 
     def _deal(self, index: int) -> Played:
         match = self._match
         with ExitStack() as stack:
-            folder = Path(stack.enter_context(TemporaryDirectory(prefix="lethe-")))
-            seats = []
-            for player, seed in zip(self._seatings[index], self._seeds[index], strict=True):
-                output = folder / f"{player}.txt"
-                stack.callback(self._keep_output, index, match.names[player], output)  # At the end.
-                seat = open_seat(self._specs[player], match.game, seed, output, self._links)
-                seats.append(stack.enter_context(seat))
-            log, warn = self._start_log(index), self.warnings.append
-            dealer = Dealer(match.game, seats, match.deals, limits=match.limits, log=log, warn=warn)
-            return play_dealt(dealer, match.game, self._cards, match.all_in_equity)
+            seats = [self._seat(stack, index, player) for player in self._seatings[index]]
+            dealer = Dealer(
+                match.game,
+                seats,
+                match.deals,
+                limits=match.limits,
+                log=self._start_log(index),
+                keep_betting=match.all_in_equity,
+                warn=self.warnings.append,
+            )
+            dealer.join()
+            payoffs = np.frombuffer(dealer.play(self._cards.tobytes())).reshape(match.deals, -1)
+            dealer.finish()
+            return Played(payoffs, dealer.betting, dealer.seconds, dealer.faults)
+
+    def _seat(self, stack: ExitStack, index: int, player: int) -> Seat:
+        spec = self._kinds[player].spec
+        seed = player_seed(self._match.key, self._match.number, index, spec.name)
+        if native := self._natives[player]:
+            return NativeSeat(spec.name, native, seed)
+        output = Path(stack.enter_context(TemporaryDirectory(prefix="lethe-")), "output.txt")
+        stack.callback(self._keep_output, index, spec.name, output)  # Once the bot has gone.
+        return stack.enter_context(open_seat(spec, self._match.game, seed, output, self._links))
 
     def _start_log(self, index: int) -> io.StringIO | None:
         """Where the ACPC's header has the seed, this has the match's number."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.game import Game
-from lethe.native.match import shuffle
+from lethe.native.shuffle import shuffle
 
 _KEY_BITS = 128
 

@@ -12,7 +12,7 @@ from lethe.agent.mqtt.link import Link, Message
 from lethe.game import Action, View
 from lethe.game.protocol import format_view
 from lethe.game.state import read_action
-from lethe.matchserver.dealer.seat import Seat, Table
+from lethe.matchserver.dealer.seat import Seat, Sitting
 
 _SECONDS_BETWEEN_REPEATS = 1.0
 _SECONDS_TO_LEAVE = 5.0
@@ -22,6 +22,8 @@ _MOST_STATES = 200  # Held back for one request.
 class MqttSeat(Seat):
     """`link` must be subscribed to the seat's replies."""
 
+    watches = watches_turns = True
+
     def __init__(self, name: str, channel: str, link: Link, seed: int) -> None:
         super().__init__(name)
         self._link, self._seed = link, seed
@@ -30,7 +32,7 @@ class MqttSeat(Seat):
         self._turn = 0
         self._states: list[str] = []
 
-    def join(self, table: Table, deadline: float) -> None:
+    def join(self, table: Sitting, deadline: float) -> None:
         self._table = table
         try:
             self._ask({"game": str(table.game), "seed": str(self._seed)}, deadline)

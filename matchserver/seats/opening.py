@@ -49,7 +49,7 @@ class _Seats:
         options = ["--game", _game_argument(self.game, self.stack), f"--seed={self.seed}"]
         play = [sys.executable, "-P", "-u", "-m", "lethe.cli", "play", *options]
         seat = ProcessSeat(self.name, [*play, f"{spec.path}:{spec.class_name}"], self.output)
-        seat.relayed = False
+        seat.tells_time = True
         return seat
 
     def program(self, command: tuple[str, ...], folder: Path | None) -> Seat:

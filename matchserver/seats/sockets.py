@@ -13,9 +13,9 @@ from time import monotonic
 from lethe.agent.guard import PlayerError
 from lethe.game import Action, InputError, LetheError, View
 from lethe.game.connection import Connection, LineTooLongError, wait
-from lethe.game.protocol import COMMENT_MARKS, TIME_COMMENT, format_view, parse_reply
-from lethe.matchserver.dealer.seat import Seat, Table
-from lethe.native.relay import HELD_BYTES, HOLD_SECONDS
+from lethe.game.protocol import COMMENT_MARKS, format_view, parse_reply
+from lethe.matchserver.dealer.seat import Seat, Sitting
+from lethe.native.table import HELD_BYTES, HOLD_SECONDS, Table
 
 LOOPBACK = "127.0.0.1"
 
@@ -34,12 +34,12 @@ class ProtocolSeat(Seat):
     are held back while the actor takes less than `HOLD_SECONDS`, and share a later packet.
     """
 
-    relayed = True  # If not, it is our own client, which wants to hear `View.seconds_left`.
+    tells_time = False  # Only our own client wants to hear `View.seconds_left`.
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._connected = self._hung_up = self._prompted = False
-        self._trace: Callable[[str, str], None] | None = None
+        self._connected = self._hung_up = False
+        self._trace: Callable[[str], None] | None = None
         self._skipped: Counter[str] = Counter()  # in this turn
         self._skipped_bytes = 0
         self._close_by = -math.inf
@@ -47,7 +47,7 @@ class ProtocolSeat(Seat):
     @abstractmethod
     def _connect(self, deadline: float) -> socket.socket: ...
 
-    def join(self, table: Table, deadline: float) -> None:
+    def join(self, table: Sitting, deadline: float) -> None:
         self._table = table
         try:
             self.connection = Connection(self._connect(deadline))
@@ -70,22 +70,24 @@ class ProtocolSeat(Seat):
             table.warn(f"speaks version {version[1]}.{version[2]} of the protocol, not 2.0")
         self._trace = table.trace
 
-    def show(self, view: View) -> None:
-        self._queue(format_view(view))
-        if len(self.connection.unsent) > HELD_BYTES:
+    def lend(self, table: Table, seat: int) -> None:
+        connection = self.connection
+        if len(connection.unsent) > HELD_BYTES:
             seconds = self._table.limits.response
             try:
                 self._send(monotonic() + seconds)
             except TimeoutError:
                 raise PlayerError(f"has not read its messages for {seconds:g} s") from None
+        table.seat_socket(seat, connection.fileno(), connection.unsent, connection.has_input())
+        table.seats[seat].tells_time, connection.unsent = self.tells_time, b""
+
+    def take_back(self, table: Table, seat: int, is_actor: bool) -> None:
+        self.connection.unsent += table.take_unsent(seat)
+        if is_actor:
+            self.connection.feed(table.take_received())
 
     def act(self, view: View, deadline: float) -> Action:
-        if not self.relayed:
-            self._queue(f"{TIME_COMMENT}{self._table.clock.budget():.6f}")
-        message = format_view(view)
-        if not self._prompted:
-            self._queue(message)
-        self._prompted = False
+        """The hand loop has queued the state, and may have read some of the reply."""
         self._send(deadline)
         while True:
             reply = self._read(deadline)
@@ -99,13 +101,9 @@ class ProtocolSeat(Seat):
             self._skipped.clear()
             self._skipped_bytes = 0
         if action is None:
-            text = _quote(reply.removeprefix(message + ":"))
+            text = _quote(reply.removeprefix(format_view(view) + ":"))
             self._table.warn(f"sent {text}, which is not an action; changed to a call")
         return action or Action.call()
-
-    def take_open_turn(self, received: bytes) -> None:
-        self._prompted = True
-        self.connection.feed(received)
 
     def flush(self) -> None:
         if self._connected and self.connection.unsent:
@@ -132,11 +130,6 @@ class ProtocolSeat(Seat):
         if self._connected:
             self.connection.close(self._close_by)
 
-    def _queue(self, line: str) -> None:
-        self.connection.queue(line)
-        if self._trace:
-            self._trace("TO", line)
-
     def _send(self, deadline: float) -> None:
         try:
             self.connection.flush(deadline)
@@ -157,7 +150,7 @@ class ProtocolSeat(Seat):
             except (OSError, EOFError) as error:
                 raise self._lost() from error
             if self._trace:
-                self._trace("FROM", line)
+                self._trace(line)
             if not line.startswith(COMMENT_MARKS):
                 return line
             self._skip("comments", line, deadline)

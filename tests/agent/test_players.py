@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from dealt import deal_out
 from random_games import random_game, random_hand
 
 from lethe.agent import Player, load_player, parse_player
@@ -33,7 +34,7 @@ def started(kind, game=LIMIT, seed=1):
 def totals(game, hands, *players):
     seats = [PlayerSeat(f"p{n}", player, seed=n) for n, player in enumerate(players)]
     dealer = Dealer(game, seats, hands)
-    list(dealer.play(acpc_deals(game, 0)))
+    deal_out(dealer, game, hands, 0)
     assert not any(dealer.faults)
     return dealer.totals
 

@@ -48,6 +48,8 @@ static inline char *put_deal(char *out, const lethe_game *game, const uint8_t *d
 
 /* Up to six decimals, without trailing zeros. */
 static inline char *put_chips(char *out, double chips) {
+    if (chips && chips == (double)(int64_t)chips) /* The usual case, and far quicker. */
+        return chips < 0 ? put_number(put_text(out, "-", 1), -chips) : put_number(out, chips);
     out += sprintf(out, "%.6f", chips);
     while (out[-1] == '0')
         out--;

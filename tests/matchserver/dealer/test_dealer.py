@@ -3,26 +3,38 @@ import random
 import re
 import socket
 import time
+from collections import namedtuple
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from itertools import chain
 from pathlib import Path
 
 import pytest
+from dealt import deal_out
 from random_games import random_action, random_game
 
 from lethe.agent import Player
 from lethe.agent.client import play_match
 from lethe.files.lines import open_lines
-from lethe.game import Action, InputError, LetheError, format_cards, load_game
-from lethe.game.dealing import acpc_deals
-from lethe.game.protocol import parse_view
-from lethe.matchserver.dealer.clock import Clock, TimeLimits
+from lethe.game import (
+    Action,
+    ActionKind,
+    InputError,
+    LetheError,
+    State,
+    View,
+    format_cards,
+    load_game,
+)
+from lethe.game.connection import Connection
+from lethe.game.logs.lines import state_line
+from lethe.game.protocol import format_view, parse_view
+from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.dealer import Dealer
-from lethe.matchserver.dealer.fastpath import FastPath
 from lethe.matchserver.dealer.seat import PlayerSeat
 from lethe.matchserver.dealer.transactions import Transaction, read_transactions
 from lethe.matchserver.seats.sockets import SocketSeat
+from lethe.native.table import Table
 
 
 class Wild(Player):
@@ -61,6 +73,16 @@ def socket_bot(game, stream):
     return lines
 
 
+Hand = namedtuple("Hand", "number deal betting state payoffs")
+
+
+def played(game, seats, hands, **options):
+    dealer = Dealer(game, seats, hands, warn=lambda _: None, keep_betting=True, **options)
+    deals, payoffs = deal_out(dealer, game, hands, 7)
+    states = [State.replay(game, betting) for betting in dealer.betting]
+    return dealer, list(map(Hand, range(hands), deals, dealer.betting, states, payoffs))
+
+
 def socket_match(game, hands, bot=socket_bot, **options):
     pairs = [socket.socketpair() for _ in range(game.players)]
     with ThreadPoolExecutor(game.players) as pool, ExitStack() as stack:
@@ -68,42 +90,46 @@ def socket_match(game, hands, bot=socket_bot, **options):
         seats = [
             stack.enter_context(SocketSeat(f"é{n}", ours)) for n, (ours, _) in enumerate(pairs)
         ]
-        dealer = Dealer(game, seats, hands, warn=lambda _: None, **options)
-        played = list(dealer.play(acpc_deals(game, 7)))
-    return dealer, played, [bot.result() for bot in bots]
+        dealer, hands = played(game, seats, hands, **options)
+    return dealer, hands, [bot.result() for bot in bots]
 
 
 def local_match(game, hands, resume=(), **options):
     seats = [PlayerSeat(f"é{n}", Wild()) for n in range(game.players)]
-    dealer = Dealer(game, seats, hands, warn=lambda _: None, **options)
-    return dealer, list(dealer.play(acpc_deals(game, 7), resume))
+    return played(game, seats, hands, resume=resume, **options)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_c_and_python_deal_alike(seed, tmp_path, monkeypatch):
     game, names = random_game(random.Random(seed)), ["log", "transactions", "trace"]
+    fixed, asked, act = seed % 3 == 0, [], SocketSeat.act
 
     def record():
         with ExitStack() as stack:
             files = {
                 name: stack.enter_context(open_lines(tmp_path / name, False)) for name in names
             }
-            dealer, hands, wires = socket_match(game, 25, fixed_seats=seed % 3 == 0, **files)
+            dealer, hands, wires = socket_match(game, 25, fixed_seats=fixed, **files)
         log, transactions, trace = ((tmp_path / name).read_text("utf-8") for name in names)
         transactions, trace = (re.sub(r" \d+\.\d{6}\b", "", text) for text in (transactions, trace))
         return hands, dealer.faults, wires, log, transactions, sorted(trace.splitlines())
 
-    finished_in_c, play = [], FastPath.play
+    monkeypatch.setattr(SocketSeat, "act", lambda *given: asked.append(1) or act(*given))
+    hands, _, wires, log, *_ = fast = record()
+    assert len(asked) < sum(hand.state.action_count for hand in hands) / 2
+    monkeypatch.setattr(Connection, "has_input", lambda _: True)  # Python then takes every turn.
+    assert fast == record()
 
-    def counted(*arguments):
-        hands, turn = play(*arguments)
-        finished_in_c.extend(hands)
-        return hands, turn
-
-    monkeypatch.setattr(FastPath, "play", counted)
-    fast = record()
-    monkeypatch.setattr(FastPath, "is_open", lambda _: False)
-    assert finished_in_c and fast == record()
+    for hand, line in zip(hands, log.splitlines(), strict=False):
+        seats = [(n + hand.number * (not fixed)) % game.players for n in range(game.players)]
+        payoffs = hand.state.payoffs(hand.deal)
+        assert line == state_line(
+            *hand[:1], hand.state, hand.deal, payoffs, map("é{}".format, seats)
+        )
+        assert payoffs == tuple(hand.payoffs[seat] for seat in seats)
+        for position, seat in enumerate(seats):
+            last = format_view(View.of(hand.state, hand.deal, position, hand.number))
+            assert f"{last}\r\n" in wires[seat]
 
 
 @pytest.mark.parametrize("seed", range(20, 26))
@@ -146,9 +172,10 @@ def test_a_player_does_the_same_through_our_client(name):
 
 
 def test_a_match_resumes_from_any_action(tmp_path):
-    game, log, record = load_game("nolimit-3p"), io.StringIO(), io.StringIO()
-    _, hands = local_match(game, 6, log=log, transactions=record)
-    lines = record.getvalue().splitlines(keepends=True)
+    game, log = load_game("nolimit-3p"), io.StringIO()
+    with open_lines(tmp_path / "whole", False) as record:
+        _, hands = local_match(game, 6, log=log, transactions=record)
+    lines = (tmp_path / "whole").read_text().splitlines(keepends=True)
     for cut in range(len(lines) + 1):
         (tmp_path / "tlog").write_text("".join(lines[:cut]))
         rest = io.StringIO()
@@ -169,12 +196,13 @@ def test_resuming_keeps_the_time_used_and_refuses_another_match():
 
 
 def test_a_budget_leaves_later_hands_their_time():
-    clock = Clock(TimeLimits(response=20, hand=25, per_hand=7), hands=10)
-    assert (clock.allowance(), clock.budget()) == (20, 7)
-    clock.charge(10)
-    assert (clock.allowance(), clock.budget()) == (15, 0)
-    clock.next_hand()
-    assert (clock.allowance(), clock.budget()) == (20, 4)
+    limits = TimeLimits(response=20, hand=25, per_hand=7).for_table(hands=10)
+    table = Table(load_game("limit").rules, "ab", unseen=True, **limits)
+    table.deal(bytes(range(18)))
+    assert table.play() and (table.allowance(1), table.budget(1)) == (20, 7)
+    table.act(ActionKind.FOLD, 0, 10)
+    assert (table.allowance(1), table.budget(1)) == (15, 0)
+    assert table.play() and (table.allowance(1), table.budget(1)) == (20, 4)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import psutil
 import pytest
+from dealt import deal_out
 from servers import wait_until
 
 from lethe.agent import Player, load_player, parse_player
 from lethe.game import Action, load_game
-from lethe.game.dealing import acpc_deals
 from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.dealer import MAX_WARNINGS, Dealer
 from lethe.matchserver.dealer.seat import PlayerSeat, SeatError
@@ -64,11 +64,11 @@ def seat(player, output=Path("output")):
 
 def play(bad_seat, limits=PATIENT, game=KUHN, hands=6, opponent="call", **options):
     """The error, if any, and the number of hands in the log."""
-    log, error, deals = io.StringIO(), None, acpc_deals(game, 1)
+    log, error = io.StringIO(), None
     with ExitStack() as stack:
         seats = [stack.enter_context(each) for each in (seat(opponent, None), bad_seat)]
         try:
-            list(Dealer(game, seats, hands, limits=limits, log=log, **options).play(deals))
+            deal_out(Dealer(game, seats, hands, limits=limits, log=log, **options), game, hands)
         except SeatError as failure:
             error = str(pickle.loads(pickle.dumps(failure)))
     return error, log.getvalue().count("STATE:")
@@ -130,7 +130,7 @@ def test_a_bot_that_never_reads():
         theirs.sendall(b"VERSION:2.0.0\r\n")
         game, limits = replace(KUHN, stacks=(5, 1)), TimeLimits(response=0.5)
         ours.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
-        error, logged = play(SocketSeat("deaf", ours), limits, game, 10**6, fixed_seats=True)
+        error, logged = play(SocketSeat("deaf", ours), limits, game, 10**4, fixed_seats=True)
     assert error.startswith("deaf (seat 2) has not read its messages for 0.5 s") and logged
 
 
@@ -147,7 +147,8 @@ def test_no_process_outlives_the_dealer(stop):
         "game = load_game('kuhn')\n"
         "a, b = (open_seat(parse_player(player), game, 1) for player in sys.argv[1:])\n"
         "with a as a, b as b, open('log', 'w') as log:\n"
-        "    list(Dealer(game, [a, b], 6, log=log).play(acpc_deals(game, 1)))\n"
+        "    (dealer := Dealer(game, [a, b], 6, log=log)).join()\n"
+        "    [dealer.play(bytes(deal)) for deal in acpc_deals(game, 1)]\n"
     )
     command = [sys.executable, "-c", script, bad_bot("good"), bad_bot("hang-with-child")]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as dealer:

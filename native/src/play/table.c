@@ -1,0 +1,146 @@
+#include "builtin.h"
+#include "sockets.h"
+#include <math.h>
+
+enum { LOG_LINE = LETHE_TABLE_LINE + LETHE_MAX_PLAYERS * LETHE_TABLE_NAME };
+enum { HANDS_BETWEEN_CLOCKS = 64, COLUMNS_AHEAD = 16 };
+static const double SECONDS_PER_CALL = 0.1;
+
+double lethe_table_allowance(const lethe_table *t, int seat) {
+    const lethe_seat *own = &t->seats[seat];
+    return fmin(t->response_limit,
+                fmin(t->hand_limit - own->hand_seconds, t->match_limit - own->seconds));
+}
+
+double lethe_table_budget(const lethe_table *t, int seat) {
+    double share = t->limit_per_hand * (double)(t->hand + 1) - t->seats[seat].seconds;
+    return fmax(fmin(lethe_table_allowance(t, seat), share), 0);
+}
+
+static void start_hand(lethe_table *t) {
+    const lethe_game *game = t->game;
+    t->hand = t->next++;
+    t->first_seat = t->fixed_seats ? 0 : (int)(t->hand % game->players);
+    t->deal = t->deals;
+    t->deals += lethe_deal_size(game);
+    t->betting[t->betting_size = 0] = '\0';
+    lethe_start(game, &t->state);
+    for (int position = 0; position < game->players; position++) {
+        lethe_seat *seat = &t->seats[seat_at(t, position)];
+        seat->hand_seconds = 0;
+        if (seat->kind == LETHE_STRATEGY)
+            seat->strategy = (lethe_strategy_hand){
+                .policy = seat->strategy.policy,
+                .game = game,
+                .seed = seat->seed,
+                .hand = t->hand,
+                .hole = t->deal + position * game->hole_cards,
+                .board = t->deal + game->players * game->hole_cards,
+                .buckets = seat->buckets + (t->hand * game->players + position) * LETHE_MAX_ROUNDS};
+    }
+}
+
+static void log_hand(lethe_table *t, const double *payoffs) {
+    char *end = put_hand(put_text(t->log.text + t->log.size, "STATE", 5), t, ~0u);
+    for (int position = 0; position < t->game->players; position++) {
+        *end++ = position ? '|' : ':';
+        end = put_chips(end, payoffs[position]);
+    }
+    for (int position = 0; position < t->game->players; position++) {
+        const char *name = t->seats[seat_at(t, position)].name;
+        *end++ = position ? '|' : ':';
+        end = put_text(end, name, strlen(name));
+    }
+    t->log.size = (int)(put_text(end, "\n", 1) - t->log.text);
+}
+
+static void settle(lethe_table *t) {
+    double payoffs[LETHE_MAX_PLAYERS];
+    lethe_payoffs(t->game, &t->state, t->deal, payoffs);
+    for (int position = 0; position < t->game->players; position++)
+        t->seats[seat_at(t, position)].chips += t->payoffs[seat_at(t, position)] =
+            payoffs[position];
+    t->payoffs += t->game->players;
+    if (t->kept.wanted) {
+        char *end = put_text(t->kept.text + t->kept.size, t->betting, t->betting_size);
+        t->kept.size = (int)(put_text(end, "\n", 1) - t->kept.text);
+    }
+    if (t->log.wanted && !t->unseen)
+        log_hand(t, payoffs);
+    if (!t->unseen)
+        show_state(t);
+}
+
+/* A row of probabilities is far from the last one used, so both players' are fetched at once. */
+static void prefetch_round(const lethe_strategy_hand *hand, int round) {
+    const lethe_policy *policy = hand->policy;
+    const uint16_t *row =
+        policy->probabilities[round] + hand->buckets[round] * policy->columns[round];
+    __builtin_prefetch(row + policy->nodes[hand->node].column);
+    __builtin_prefetch(row + policy->nodes[hand->node].column + COLUMNS_AHEAD);
+}
+
+void lethe_table_act(lethe_table *t, lethe_action action, double seconds) {
+    lethe_seat *actor = &t->seats[seat_at(t, t->state.actor)];
+    lethe_seat *other = &t->seats[actor == t->seats]; /* Strategies play heads-up only. */
+    actor->seconds += seconds;
+    actor->hand_seconds += seconds;
+    if (other->kind == LETHE_STRATEGY)
+        lethe_strategy_observe(&other->strategy, &t->state, action);
+
+    int round = t->state.round;
+    lethe_apply(t->game, &t->state, action.kind, action.size);
+    char *end = put_action(t->betting + t->betting_size, t->game, action.kind, action.size);
+    for (int begun = round; begun < t->state.round; begun++)
+        *end++ = '/';
+    *end = '\0';
+    t->betting_size = (int)(end - t->betting);
+
+    if (t->state.finished)
+        settle(t);
+    else if (round < t->state.round)
+        for (lethe_seat *seat = t->seats; seat < t->seats + 2; seat++)
+            if (seat->kind == LETHE_STRATEGY)
+                prefetch_round(&seat->strategy, t->state.round);
+}
+
+static bool choose(lethe_table *t, lethe_action *action) {
+    lethe_seat *seat = &t->seats[seat_at(t, t->state.actor)];
+    const lethe_state *state = &t->state;
+    switch (seat->kind) {
+    case LETHE_STRATEGY:
+        *action = lethe_strategy_act(&seat->strategy, state);
+        return true;
+    case LETHE_FIXED:
+        *action = builtin_action(t->game, state, seat->fold_chance, seat->raise_chance,
+                                 lethe_draw(seat->seed, t->hand, state->actions));
+        return true;
+    case LETHE_SOCKET:
+        return hear_action(t, action);
+    default:
+        return false;
+    }
+}
+
+bool lethe_table_play(lethe_table *t) {
+    bool sockets = false;
+    for (int seat = 0; seat < t->game->players; seat++)
+        sockets |= t->seats[seat].kind == LETHE_SOCKET;
+    double deadline = seconds_now() + SECONDS_PER_CALL;
+    while (!t->state.finished || t->next < t->end) {
+        if (t->state.finished)
+            start_hand(t);
+        for (lethe_action action; !t->state.finished; lethe_table_act(t, action, t->waited)) {
+            t->waited = t->received_size = 0;
+            t->clogged = sockets && !t->unseen && !t->clogged && !show_state(t);
+            if (t->unseen || t->clogged || !choose(t, &action))
+                return true;
+        }
+        bool full = t->log.size > LETHE_TABLE_TEXT - LOG_LINE ||
+                    t->kept.size > LETHE_TABLE_TEXT - LETHE_TABLE_LINE;
+        bool timed = sockets || t->hand % HANDS_BETWEEN_CLOCKS == 0;
+        if (t->hand_by_hand || full || (timed && seconds_now() > deadline))
+            break;
+    }
+    return false;
+}
