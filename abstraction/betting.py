@@ -51,6 +51,8 @@ class BettingTree(Tree):
 
     def branches(self, node: int) -> dict[Action, int]:
         """The child that each action leads to, in the order of the node's probabilities."""
+        if not 0 <= node < len(self.nodes):
+            raise InputError(f"the tree has nodes 0 to {len(self.nodes) - 1}, and no node {node}")
         at = self.pointer[node]
         children = range(at.first_child, at.first_child + at.actions)
         return {self._action(node, child): child for child in children}

@@ -15,6 +15,7 @@ from lethe.abstraction.cache import cached
 from lethe.abstraction.tables import deck_name, deck_of
 from lethe.files.tensors import Arrays
 from lethe.game import Game
+from lethe.game.errors import InputError
 from lethe.native.deck import Deck
 from lethe.native.strength import showdown_points, sum_next_card
 from lethe.workers.pool import Pool
@@ -49,8 +50,10 @@ class HandStrength:
 
     def table(self, feature: str, board_size: int) -> NDArray[Any]:
         """[canonical board][hand]: integers that rise with `ehs` or `ehs2`."""
-        complete = board_size == self._deck.board_cards
-        return self._tables["points" if complete else f"{feature}.{board_size}"]
+        name = "points" if board_size == self._deck.board_cards else f"{feature}.{board_size}"
+        if name not in self._tables:
+            raise InputError(f"this game has no {feature} for a board of {board_size} cards")
+        return self._tables[name]
 
     def _look_up(self, feature: str, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.float64]:
         places, size = self._deck.places(holes, boards), np.shape(boards)[1]

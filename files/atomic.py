@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from lethe.files.errors import LetheError
+from lethe.files.errors import InputError, LetheError
 
 
 @contextmanager
@@ -21,7 +21,9 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise LetheError(f"cannot write {path}: {error.strerror or error}") from error
+        is_mistake = isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError)
+        kind = InputError if is_mistake else LetheError
+        raise kind(f"cannot write {path}: {error.strerror or error}") from error
     finally:
         if partial.exists():
             partial.unlink()

@@ -1,5 +1,6 @@
 """Cards, game definitions, the betting rules, protocol messages and log lines."""
 
+from lethe.files.mistakes import explain_exports
 from lethe.game.action import Action, ActionKind
 from lethe.game.cards import Deal, format_cards, parse_cards
 from lethe.game.definition import Game
@@ -23,3 +24,5 @@ __all__ = [
     "parse_cards",
     "parse_game",
 ]
+
+explain_exports(__name__)

@@ -7,6 +7,7 @@ from itertools import permutations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name
 from lethe.matchserver.results import Results
 from lethe.matchserver.statistics.intervals import Basis, estimate
@@ -99,6 +100,8 @@ class Crosstable:
 
     def matrix(self, column: str = "mean") -> "pd.DataFrame":
         """One column of `pairs`, with players down the side and opponents along the top."""
+        if not isinstance(column, str) or column not in self.pairs:
+            raise InputError(f"there is no column {column!r}; use {', '.join(self.pairs.columns)}")
         square = self.pairs.pivot(index="player", columns="opponent", values=column)
         return square.reindex(index=self.players, columns=self.players)
 

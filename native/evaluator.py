@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lethe.files.mistakes import explain_mistakes
 from lethe.native._kernels import lib
 from lethe.native.buffers import call
 from lethe.native.cpu import use_avx2
@@ -35,6 +36,7 @@ def card_array(cards: ArrayLike) -> NDArray[np.uint8]:
     return np.ascontiguousarray(array, np.uint8)
 
 
+@explain_mistakes
 def evaluate(cards: ArrayLike) -> NDArray[np.uint32]:
     """The value of each hand, whose 1 to 7 cards lie along the last axis. The larger value wins.
 

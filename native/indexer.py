@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lethe.files.mistakes import explain_mistakes
 from lethe.native._kernels import ffi, lib
 from lethe.native.buffers import call
 from lethe.native.evaluator import card_array
@@ -12,6 +13,7 @@ from lethe.native.evaluator import card_array
 MAX_DEAL: int = lib.LETHE_MAX_DEAL
 
 
+@explain_mistakes
 class Indexer:
     """A gapless index of suit-canonical deals, whose cards come in groups of the given sizes.
 

@@ -147,9 +147,11 @@ class Strategy(AbstractGame):
         return DirectBuckets(self.cards).fastest()
 
     def probabilities_at(self, node: int, bucket: int) -> dict[Action, float]:
-        at = self.tree.nodes[node]
+        actions, at = self.tree.branches(node), self.tree.nodes[node]
+        if bucket >= (buckets := len(self.tables[at["round"]])):
+            raise InputError(f"this round has buckets 0 to {buckets - 1}, and no bucket {bucket}")
         shares = self.tables[at["round"]][bucket, at["column"] :][: at["actions"]] / CERTAIN
-        return dict(zip(self.tree.branches(node), shares.tolist(), strict=True))
+        return dict(zip(actions, shares.tolist(), strict=True))
 
     def policy(self, *, threads: int | None = None, progress: Progress = silent) -> NativeStrategy:
         """The strategy as kernels take it. This builds any tables that are not in the cache."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = "cli matchserver agent solver abstraction game workers files native".split()  # noqa: SIM905
+LAYERS = "cli matchserver agent solver abstraction game workers native files".split()  # noqa: SIM905
 ALLOWED = {folder: set(LAYERS[depth:]) for depth, folder in enumerate(LAYERS)}
 ALLOWED["lab"] = {"lab", *ALLOWED["game"]}
 ALLOWED["cli"].add("lab")
