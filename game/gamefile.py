@@ -22,6 +22,7 @@ BUNDLED_GAMES = (
     "kuhn-3p",
 )
 
+_NO_LIMIT = re.compile(r"^no[\W_]+limit\b")  # as people write nolimit
 _KEYS = {
     key.lower(): key
     for key in (
@@ -30,21 +31,36 @@ _KEYS = {
     )
 }
 
+_log = logging.getLogger(__name__)
+
 
 def load_game(name_or_path: str | Path) -> Game:
     """A bundled game, or the one in a file. `./limit` is a file, and so is any `Path`.
 
-    >>> load_game("limit").blinds
-    (10, 5)
+    >>> load_game("limit").blinds, load_game("No-Limit").blinds
+    ((10, 5), (100, 50))
     """
-    if name_or_path in BUNDLED_GAMES:
-        return _bundled(name_or_path)
+    if isinstance(name_or_path, str) and (name := bundled_name(name_or_path)):
+        return _bundled(name)
     try:
         # Comments may be in any code page.
         text = read_text(name_or_path, errors="replace")
     except InputError as error:
         raise InputError(f"{error}; the bundled games are {', '.join(BUNDLED_GAMES)}") from error
     return parse_game(text, str(name_or_path))
+
+
+def find_game(name: str, folder: Path) -> Game:
+    """The game that a file in `folder` names: a bundled one, or a file that starts from there."""
+    return load_game(bundled_name(name, folder) or folder / name)
+
+
+def bundled_name(text: str, folder: Path = Path()) -> str | None:
+    """The bundled game that a text names. A file of that very name beats a loose spelling."""
+    name = _NO_LIMIT.sub("nolimit", text.lower())
+    if name in BUNDLED_GAMES and (name == text or not (folder / text).is_file()):
+        return name
+    return None
 
 
 def game_name(game: Game) -> str | None:
@@ -64,6 +80,10 @@ def parse_game(text: str, source: str = "the game definition") -> Game:
             break
         if word in ("limit", "nolimit"):
             no_limit = word == "nolimit"
+        elif _NO_LIMIT.match(line.lower()):
+            no_limit = True
+            advice = "the ACPC's own programs would play limit, unless it says nolimit"
+            _log.warning("warning: %s, line %d: playing no-limit, but %s", source, number, advice)
         elif word in _KEYS:
             where = f"{source}, line {number}: {_KEYS[word]}"
             entries[_KEYS[word]] = _numbers(line[len(word) :], where)
@@ -80,7 +100,7 @@ def parse_game(text: str, source: str = "the game definition") -> Game:
     except InputError as error:
         raise InputError(f"{source}: {error}" + (f" ({skipped})" if skipped else "")) from None
     if skipped:
-        logging.getLogger(__name__).warning("warning: %s: %s", source, skipped)
+        _log.warning("warning: %s: %s", source, skipped)
     return game
 
 

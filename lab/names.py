@@ -41,9 +41,9 @@ def _pattern(usage: str) -> str:
 
 def _game(name: str) -> Game:
     for usage, make in _GAMES.items():
-        if match := re.fullmatch(_pattern(usage), name, re.ASCII):
+        if match := re.fullmatch(_pattern(usage), name.lower(), re.ASCII):
             return make(*(float(n) if "." in n else int(n) for n in match.groups() if n))
-    if name in acpc.BUNDLED_GAMES or name.endswith(".game") or "/" in name:
+    if name.lower() in acpc.BUNDLED_GAMES or name.endswith(".game") or "/" in name:
         return AcpcGame(acpc.load_game(name))
     raise InputError(
         f"there is no game {name!r}. A game is {', '.join(_GAMES)}, "

@@ -13,8 +13,9 @@ from lethe.abstraction.plan import ROUNDS, Plan
 from lethe.abstraction.tables import deck_of
 from lethe.files.text import read_text
 from lethe.files.toml import StrictModel, parse_toml
-from lethe.game import BUNDLED_GAMES, Game, load_game
+from lethe.game import Game
 from lethe.game.errors import InputError
+from lethe.game.gamefile import find_game
 from lethe.solver.methods import Algorithm, Method, Weighting
 
 _BUNDLED = Path(__file__).with_name("recipes")
@@ -111,7 +112,7 @@ def parse_recipe(text: str, path: Path = Path("recipe")) -> Recipe:
     """The recipe in this text. It is named after `path`, and finds its game file from there."""
     file = parse_toml(text, _File, str(path), newest_version=_VERSION)
     try:
-        game = load_game(file.game if file.game in BUNDLED_GAMES else path.parent / file.game)
+        game = find_game(file.game, path.parent)
         deck_of(game)
         rounds = _rounds(file, game)
         plan = plan_rounds(game, [(one.buckets, one.remember) for one in rounds.values()])

@@ -7,8 +7,8 @@ from math import ceil
 from pathlib import Path
 
 from lethe.agent.spec import PlayerSpec, kind_of, parse_player
-from lethe.game import BUNDLED_GAMES, Game, InputError, load_game, parse_game
-from lethe.game.gamefile import game_name
+from lethe.game import Game, InputError, load_game, parse_game
+from lethe.game.gamefile import find_game, game_name
 from lethe.matchserver.plan import (
     DEFAULT_HANDS,
     DEFAULT_HANDS_FOR_PEOPLE,
@@ -102,7 +102,7 @@ def named(players: Sequence[str], folder: Path | None) -> list[PlayerSpec]:
 def _choose_game(plan: Tournament, specs: list[PlayerSpec], base: Path | None) -> Game:
     """The game that is named, or else the strategy files' own."""
     if plan.game:
-        return load_game(plan.game if plan.game in BUNDLED_GAMES else (base or Path()) / plan.game)
+        return find_game(plan.game, base or Path())
     return next(filter(None, (kind_of(spec).own_game() for spec in specs)), load_game("limit"))
 
 

@@ -129,3 +129,25 @@ def test_fuzzed_files_are_refused_or_playable():
             game = parse_game(mutate(rng, str(random_game(rng))))
             played += random_hand(rng, game)[-1].finished
     assert played > 100
+
+
+def test_names_ignore_case_unless_a_file_has_that_very_name(tmp_path, monkeypatch, lethe):
+    monkeypatch.chdir(tmp_path)
+    assert load_game("NoLimit-3P") == load_game("No-Limit-3p") == load_game("nolimit-3p")
+    assert (
+        "hands of leduc" in lethe("match", "call", "fold", "--game", "Leduc", "--hands", 4).stdout
+    )
+    (tmp_path / "Limit").write_text(str(load_game("kuhn")))
+    assert load_game("Limit") == load_game("kuhn") != load_game("limit")
+
+
+@pytest.mark.parametrize("spelling", ["no-limit", "No Limit", "NO_LIMIT"])
+def test_no_limit_as_people_spell_it_is_not_played_as_limit(spelling, caplog):
+    game = load_game("nolimit")
+    assert parse_game(str(game).replace("nolimit", spelling)) == game
+    assert "line 2: playing no-limit, but the ACPC's own programs would play limit" in caplog.text
+
+
+def test_an_indented_line_counts():
+    game = load_game("nolimit")
+    assert parse_game(str(game).replace("\n", "\n  ")) == game
