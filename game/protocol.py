@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 from itertools import chain, pairwise
 
+from lethe.files.mistakes import explain_mistakes
 from lethe.game.action import Action
-from lethe.game.cards import Cards, format_cards, parse_cards
+from lethe.game.cards import Cards, format_cards, parse_acpc_cards
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.state import State, read_action
@@ -20,6 +21,7 @@ _HEAD = re.compile(r"MATCHSTATE:\s*\+?(\d{1,20}):\s*\+?(\d{1,20}):([^:]*):", re.
 _CARD = "(?:[2-9TJQKA][CDHS])"
 
 
+@explain_mistakes
 def format_view(view: View) -> str:
     """The MATCHSTATE message for a view, without its line ending."""
     state = view.state
@@ -37,6 +39,7 @@ def cards_field(holes: tuple[Cards, ...], board: Cards, board_sizes: tuple[int, 
     return "|".join(map(format_cards, holes)) + "/".join(rounds)
 
 
+@explain_mistakes
 def parse_view(game: Game, message: str, earlier: State | None = None) -> View:
     """The view in a MATCHSTATE message, which must be just what a dealer of this game would send.
 
@@ -67,11 +70,11 @@ def parse_view(game: Game, message: str, earlier: State | None = None) -> View:
 @lru_cache(maxsize=16)
 def _parse_cards_field(game: Game, text: str, last_round: int) -> tuple[tuple[Cards, ...], Cards]:
     first, *later = text.split("/")
-    holes = [parse_cards(hole) for hole in first.split("|")]
+    holes = [parse_acpc_cards(hole) for hole in first.split("|")]
     if len(holes) != game.players:
         raise InputError(f"it has {len(holes)} players, not {game.players}")
     cut = max(len(holes[-1]) - game.board_cards[0], 0)
-    holes[-1], rounds = holes[-1][:cut], [holes[-1][cut:], *map(parse_cards, later)]
+    holes[-1], rounds = holes[-1][:cut], [holes[-1][cut:], *map(parse_acpc_cards, later)]
     for hole in holes:
         if len(hole) not in (0, game.hole_cards):
             raise InputError(f"it has {len(hole)} hole cards, not {game.hole_cards}")
@@ -86,6 +89,7 @@ def _parse_cards_field(game: Game, text: str, last_round: int) -> tuple[tuple[Ca
     return tuple(holes), tuple(chain(*rounds))
 
 
+@explain_mistakes
 def parse_reply(view: View, reply: str) -> Action | None:
     """The action in a reply to a view, legal or not, or None if it has no readable one.
 

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from lethe.game.cards import Cards, Deal
+from lethe.game.cards import Cards, Deal, spaced_cards
 from lethe.game.definition import Game
 from lethe.game.state import State
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class View:
     """All that a MATCHSTATE message says, and no card that the player may not see."""
 
@@ -48,3 +48,23 @@ class View:
         holes = tuple(hole or self.hole for hole in self.holes)
         undealt = self.game.board_sizes[-1] - len(self.board)
         return self.state.payoffs(Deal(holes, self.board + (0,) * undealt))
+
+    def __repr__(self) -> str:
+        """
+        >>> from lethe.game import load_game
+        >>> from lethe.game.protocol import parse_view
+        >>> parse_view(load_game("limit"), "MATCHSTATE:0:30:rc/:9s8h|/8c8d5c")
+        <View hand 30, position 0, hole 9s 8h, board 8c 8d 5c, betting 'rc/', pot 40>
+        """
+        parts = [
+            f"hand {self.hand}",
+            f"position {self.position}",
+            f"hole {spaced_cards(self.hole)}",
+        ]
+        if self.board:
+            parts.append(f"board {spaced_cards(self.board)}")
+        parts += [f"betting {self.state.betting!r}", f"pot {self.state.pot}"]
+        for position, hole in enumerate(self.holes):
+            if hole and position != self.position:
+                parts.append(f"position {position} shows {spaced_cards(hole)}")
+        return f"<View {', '.join(parts)}>"

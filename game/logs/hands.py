@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lethe.game.cards import format_cards, parse_cards
+from lethe.game.cards import format_cards, parse_acpc_cards
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.logs.lines import check_name, format_chips
@@ -132,7 +132,7 @@ def _betting_fault(game: Game, betting: str) -> str:
 
 def _cards_fault(game: Game, text: str) -> str:
     seen = set()
-    for card in parse_cards(text.replace("|", "").replace("/", "")):
+    for card in parse_acpc_cards(text.replace("|", "").replace("/", "")):
         if card in seen or card not in game.deck:
             fault = "is dealt twice" if card in seen else "is not in the game's deck"
             return f"{format_cards([card])} {fault}"

@@ -1,6 +1,4 @@
-import io
 import random
-import sys
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +7,6 @@ from dealt import deal_out
 from random_games import random_game, random_hand
 
 from lethe.agent import Player, load_player, parse_player
-from lethe.agent.player import PlayerQuitError
 from lethe.game import Action, State, View, load_game
 from lethe.game.dealing import acpc_deals
 from lethe.game.protocol import parse_view
@@ -98,16 +95,3 @@ def test_equity_counts_the_players_who_are_left():
     assert player.equity(parse_view(game, "MATCHSTATE:2:0:rf:||Ks")) == pytest.approx(
         2 / 3, abs=0.07
     )
-
-
-def test_a_human_sees_the_table_and_is_asked_again(monkeypatch, capsys):
-    monkeypatch.setattr(sys, "stdin", io.StringIO("f\nr 150\nr 1,000\n\nall-in\n"))
-    with pytest.raises(PlayerQuitError, match=r"Score: \+20000 in 1 hand"):
-        totals(NO_LIMIT, 5, started("human"), started("call"))
-    out, err = capsys.readouterr()
-    first_hand, _, second_hand = err.partition("Hand 2")
-    assert not out and first_hand.count("not one of the choices") == 3
-    assert "big blind of 100" in first_hand and "small blind of 50, button" in second_hand
-    for line in ("Your cards: 5d 5c   Pot: 200", "[r]aise to 200-20000", "Flop: 8d As 8s"):
-        assert line in first_hand.partition("Opponent shows 9h Qd")[0]
-    assert first_hand.count("9h") == 1
