@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from lethe.agent.mqtt.broker import parse_broker
-from lethe.agent.mqtt.link import Link
 from lethe.files.cache import cache_folder
 from lethe.game import InputError
 from lethe.matchserver.crosstable import Crosstable
@@ -58,7 +57,7 @@ def run_tournament(
             lineup.prepare(progress)
 
         play = RemoteBots(broker, behind_broker, stack).play if broker else play_duplicate
-        feed = Feed(stack.enter_context(Link(broker))) if broker else None
+        feed = Feed(broker, stack) if broker else None
         director = Director(folder, schedules, plan.retries, progress, feed)
         director.run(workers, play)
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import mosquitto
 import pytest
 from hypothesis import settings
 
@@ -54,3 +55,12 @@ def lethe(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def broker(tmp_path):
+    """A Mosquitto that is yet to be started."""
+    if not mosquitto.PROGRAM:
+        pytest.skip("Mosquitto is not installed")
+    with mosquitto.Mosquitto(tmp_path) as server:
+        yield server

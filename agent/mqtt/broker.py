@@ -1,5 +1,6 @@
 """Where an MQTT broker is, how to log in to it, and the names of the topics on it."""
 
+import secrets
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,9 +23,16 @@ class Broker:
     user: str | None
     password: str | None = field(repr=False)
     tls: ssl.SSLContext | None
+    has_certificate: bool = False
+    # A tournament reads its URL once, and its messages carry this, to tell them from another run's.
+    run: str = field(default_factory=lambda: secrets.token_hex(8), compare=False)
 
     def __str__(self) -> str:
         return f"the broker at {self.host}:{self.port}"
+
+    @property
+    def account(self) -> str:
+        return self.user or "an anonymous user"
 
     def feed_topic(self, leaf: str) -> str:
         return f"{self.prefix}/feed/{leaf}"
@@ -58,7 +66,7 @@ def parse_broker(url: str) -> Broker:
         password = read_text(Path(options["password_file"])).rstrip("\n")
     user = parts.username and unquote(parts.username)
     tls = _tls_context(options) if parts.scheme == "mqtts" else None
-    return Broker(parts.hostname, port, prefix, user, password, tls)
+    return Broker(parts.hostname, port, prefix, user, password, tls, "certfile" in options)
 
 
 def _tls_context(options: dict[str, str]) -> ssl.SSLContext:

@@ -7,7 +7,7 @@ from rich.console import Group
 from rich.table import Column, Table
 from rich.text import Text
 
-from lethe.agent.mqtt.link import Message, check_version
+from lethe.agent.mqtt.messages import LOST, Message, check_version
 from lethe.matchserver.output.layout import printable
 
 
@@ -27,20 +27,25 @@ class _Row(BaseModel):
 
 
 class LiveTable(BaseModel):
-    state: str
-    hands: int
-    expected_hands: int
-    standings: list[_Row]
-    pairs: list[_Row]
+    run: str = ""
+    state: str = ""
+    hands: int = 0
+    expected_hands: int = 0
+    standings: list[_Row] = []
+    pairs: list[_Row] = []
 
-    @classmethod
-    def read(cls, message: Message) -> Self | None:
-        """None if the message is not a table. Anyone may have written it."""
+    def after(self, message: Message) -> Self:
+        """Take in the standings or the progress, and ignore the rest: anyone may have sent it."""
         check_version(message)
+        known = dict(self) if message.get("run", "") == self.run else {}
+        if message.get("state") == LOST:  # A will is written before there are hands to count.
+            if self.state and not known:
+                return self  # An earlier run's, which the broker has noticed late.
+            message = {key: message[key] for key in ("run", "state") if key in message}
         try:
-            return cls.model_validate(message)
+            return self.model_validate(known | message) if "state" in message else self
         except ValidationError:
-            return None
+            return self
 
     def __rich__(self) -> Group:
         numbers = [f"({number})" for number in range(1, len(self.standings) + 1)]
@@ -53,4 +58,6 @@ class LiveTable(BaseModel):
             cells = ["" if mean is None else f"{mean:+.0f}" for mean in against]
             table.add_row(Text(name), f"{row.hands:,}", row.rate, *cells)
         status = f"{printable(self.state)}: {self.hands:,} of {self.expected_hands:,} hands"
-        return Group(Text(status), table)
+        if self.state == LOST:
+            status += ". The run was killed, or cut off from the broker."
+        return Group(Text(status), *[table] * bool(self.standings))

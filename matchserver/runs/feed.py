@@ -1,11 +1,14 @@
 """The live feed: progress, match results and standings, with nothing of the cards or the key."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from time import monotonic
 from typing import Any
 
+from lethe.agent.mqtt.broker import Broker
 from lethe.agent.mqtt.link import Link
+from lethe.agent.mqtt.messages import LOST
 from lethe.matchserver.crosstable import Crosstable
 from lethe.matchserver.results import Results
 from lethe.matchserver.statistics.summary import MatchSummary
@@ -15,8 +18,12 @@ _REST_PER_SECOND_OF_WORK = 10  # Large standings are slow to compute, and must n
 
 
 class Feed:
-    def __init__(self, link: Link) -> None:
-        self._link = link
+    """`stack` ends its connection."""
+
+    def __init__(self, broker: Broker, stack: ExitStack) -> None:
+        self._run = broker.run
+        will = broker.feed_topic("progress"), self._progress(LOST, 0, 0)
+        self._link = stack.enter_context(Link(broker, will=will))
         self._next_update = 0.0
 
     def match(self, number: int, summary: MatchSummary, big_blind: int) -> None:
@@ -40,9 +47,12 @@ class Feed:
         # A reason may quote a state or a traceback, and so show cards.
         failures = tuple(replace(failure, reason="failed") for failure in results.failures)
         table = Crosstable.of(replace(results, failures=failures, notes=()))
-        progress = {"state": state, "hands": hands, "expected_hands": expected}
+        progress = self._progress(state, hands, expected)
         self._retain("standings", table.to_dict() | progress)
         self._retain("progress", progress)
+
+    def _progress(self, state: str, hands: int, expected: int) -> dict[str, Any]:
+        return {"run": self._run, "state": state, "hands": hands, "expected_hands": expected}
 
     def _retain(self, leaf: str, message: dict[str, Any]) -> None:
         self._link.publish(self._link.broker.feed_topic(leaf), message, retain=True)

@@ -1,5 +1,6 @@
-"""A tournament's connections to its broker: one for the feed, and one for each `mqtt:` bot."""
+"""A tournament's connections to the `mqtt:` bots behind its broker."""
 
+import logging
 from collections.abc import Iterable
 from contextlib import ExitStack
 from time import monotonic, sleep
@@ -7,11 +8,13 @@ from time import monotonic, sleep
 from lethe.agent import PlayerSpec
 from lethe.agent.mqtt.broker import Broker
 from lethe.agent.mqtt.link import Link
-from lethe.game import LetheError
 from lethe.matchserver.dealer.seat import SeatError
 from lethe.matchserver.play.duplicate import Match, Outcome, play_duplicate
 
-_SECONDS_OF_PATIENCE = 600
+# A bot can slow its own link by flooding it, so stalls do not excuse it for ever.
+_MOST_STALLED_TRIES = 3
+
+_log = logging.getLogger(__name__)
 
 
 class RemoteBots:
@@ -21,28 +24,36 @@ class RemoteBots:
         # With a link to each, a bot that floods its topic crowds out only its own replies.
         self._links: dict[str, Link] = {}
         for spec in specs:
-            link = stack.enter_context(Link(broker, broker.seat_topic(spec.channel, "replies")))
+            replies = broker.seat_topic(spec.channel, "replies")
+            link = stack.enter_context(Link(broker, replies, pings=True))
             link.connect()
             stack.callback(link.publish, broker.seat_topic(spec.channel, "requests"), {"end": True})
             self._links[spec.name] = link
 
     def play(self, match: Match) -> Outcome:
-        """A bot is not blamed for a match during which the broker was lost. It plays it again."""
+        """A bot that fails while the broker is lost or stalled plays again, without blame."""
+        links = {name: self._links[name] for name in match.names if name in self._links}
+        stalled_tries = 0
         while True:
-            outages = {
-                name: _await(self._links[name]) for name in match.names if name in self._links
-            }
+            before = {name: _troubles(link) for name, link in links.items()}
             outcome = play_duplicate(match, self._links)
-            name = outcome.result.name if isinstance(outcome.result, SeatError) else None
-            if name not in outages or self._links[name].outages == outages[name]:
+            if not isinstance(outcome.result, SeatError) or outcome.result.name not in links:
                 return outcome
+            name = outcome.result.name
+            (outages, stalls), (old_outages, old_stalls) = _troubles(links[name]), before[name]
+            if outages == old_outages:
+                stalled_tries += 1
+                if stalls == old_stalls or stalled_tries > _MOST_STALLED_TRIES:
+                    return outcome
+            _log.warning(
+                "warning: %s held up %s; playing the match again", links[name].broker, name
+            )
 
 
-def _await(link: Link) -> int:
-    """Wait for a link to be up. Returns the number of its outages so far."""
-    deadline = monotonic() + _SECONDS_OF_PATIENCE
-    while not link.connected:
-        if monotonic() > deadline:
-            raise LetheError(f"{link.broker} is still down; run again to go on from here")
-        sleep(0.1)
-    return link.outages
+def _troubles(link: Link) -> tuple[int, int]:
+    """The outages and the stalls so far. To count one that is going on, it waits for its end."""
+    now = monotonic()
+    while link.last_ping < now:
+        link.check()
+        sleep(0.02)
+    return link.outages, link.stalls

@@ -8,8 +8,9 @@ from contextlib import suppress
 from time import monotonic
 
 from lethe.agent.guard import PlayerError
-from lethe.agent.mqtt.link import Link, Message
-from lethe.game import Action, View
+from lethe.agent.mqtt.link import Link
+from lethe.agent.mqtt.messages import Message
+from lethe.game import Action, LetheError, View
 from lethe.game.protocol import format_view
 from lethe.game.state import read_action
 from lethe.matchserver.dealer.seat import Seat, Sitting
@@ -34,11 +35,14 @@ class MqttSeat(Seat):
 
     def join(self, table: Sitting, deadline: float) -> None:
         self._table = table
+        start = {"game": str(table.game), "seed": str(self._seed), "run": self._link.broker.run}
         try:
-            self._ask({"game": str(table.game), "seed": str(self._seed)}, deadline)
+            self._ask(start, deadline)
         except TimeoutError:
             raise PlayerError(
-                f"did not answer on {self._topic} within {table.limits.start:g} s"
+                f"did not answer on {self._topic} within {table.limits.start:g} s; if it is"
+                " running, check that the broker's ACL lets it read that, and lets"
+                f" {self._link.broker.account} read its replies"
             ) from None
 
     def show(self, view: View) -> None:
@@ -60,7 +64,7 @@ class MqttSeat(Seat):
         return Action.call()
 
     def leave(self) -> None:
-        with suppress(TimeoutError, PlayerError):  # The result no longer depends on it.
+        with suppress(TimeoutError, LetheError):  # The result no longer depends on it.
             self._ask({"last": True}, monotonic() + _SECONDS_TO_LEAVE)
 
     def _ask(self, fields: Message, deadline: float) -> Message:
@@ -70,7 +74,8 @@ class MqttSeat(Seat):
         repeat_at = 0.0
         while (now := monotonic()) < deadline:
             if now >= repeat_at:
-                self._link.send(self._topic, request)
+                self._link.check()
+                self._link.send(self._topic, request, confirm=repeat_at > 0 or not address["turn"])
                 repeat_at = now + _SECONDS_BETWEEN_REPEATS
             reply = self._link.receive(min(repeat_at, deadline) - now)
             if all(reply.get(key) == value for key, value in address.items()):

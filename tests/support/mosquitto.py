@@ -6,11 +6,13 @@ import os
 import shutil
 import subprocess
 from contextlib import ExitStack
+from pathlib import Path
 from threading import Event
 
 from paho.mqtt.client import CallbackAPIVersion, Client
 from servers import free_port, listening_hosts, running, wait_until
 
+ACL = Path(__file__).parents[2] / "docs/mosquitto.acl"
 PROGRAM = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin")
 
 

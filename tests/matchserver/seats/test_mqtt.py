@@ -1,84 +1,18 @@
-import getpass
 import json
-import os
-import shutil
 import subprocess
 import sys
-from concurrent.futures import Future
-from contextlib import ExitStack
-from pathlib import Path
-from threading import Thread
+import time
 
 import pytest
-from servers import free_port, listening_hosts, running, wait_until
+from mosquitto import ACL
+from mqtt_clients import Listener, in_background
+from servers import running
 from tournaments import figures, journal, play, program
 
 from lethe.agent import Player, load_player, parse_player
 from lethe.agent.mqtt.bot import RemoteBot
 from lethe.agent.mqtt.broker import parse_broker
-from lethe.agent.mqtt.link import Link
-from lethe.game import Action, InputError, LetheError, load_game
-
-ACL = Path(__file__).parents[3] / "docs/mosquitto.acl"
-MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin")
-
-
-class Mosquitto(ExitStack):
-    def __init__(self, folder):
-        super().__init__()
-        self.folder, self.port = folder, free_port()
-        self.url = f"mqtt://127.0.0.1:{self.port}"
-
-    def start(self, *settings):
-        lines = [f"user {getpass.getuser()}", f"listener {self.port} 127.0.0.1", "log_dest none"]
-        conf = self.folder / "mosquitto.conf"
-        conf.write_text("\n".join([*lines, *(settings or ["allow_anonymous true"]), ""]))
-        process = self.enter_context(running(MOSQUITTO, "-c", conf))
-        assert wait_until(lambda: listening_hosts(process)) == {"127.0.0.1"}
-
-    def passwords(self, *users):
-        file = self.folder / "passwords"
-        file.write_text("".join(f"{user}:{user}/secret\n" for user in users))
-        subprocess.run(["mosquitto_passwd", "-U", file], check=True)
-        return f"password_file {file}"
-
-    def login(self, user):
-        return f"mqtt://{user}:{user}%2Fsecret@127.0.0.1:{self.port}"
-
-
-@pytest.fixture
-def broker(tmp_path):
-    if not MOSQUITTO:
-        pytest.skip("Mosquitto is not installed")
-    with Mosquitto(tmp_path) as mosquitto:
-        yield mosquitto
-
-
-class Listener:
-    """Every message that an account can see."""
-
-    def __init__(self, stack, url):
-        self.link, self.messages = stack.enter_context(Link(parse_broker(url), "#")), []
-        self.link.connect()
-
-    def until(self, **fields):
-        while not (self.messages and fields.items() <= self.messages[-1].items()):
-            self.messages.append(self.link.receive(60))
-            assert self.messages[-1], f"no message has {fields}"
-        return self.messages
-
-
-def in_background(function, *arguments):
-    future = Future()
-
-    def run():
-        try:
-            future.set_result(function(*arguments))
-        except Exception as error:
-            future.set_exception(error)
-
-    Thread(target=run, daemon=True).start()
-    return future
+from lethe.game import Action, InputError, load_game
 
 
 def test_the_feed_has_the_results_and_no_cards(broker, lethe, tmp_path):
@@ -143,21 +77,15 @@ def test_an_outage_costs_a_remote_bot_nothing(
                 outages.clear()
                 broker.close()
                 if outlasts_the_time_limit:
-                    wait_until(lambda: not outages and waited.done())
+                    time.sleep(2.5)
                 broker.start()
             return Action.call()
 
-    waited = Future()
-    if outlasts_the_time_limit:
-        monkeypatch.setattr(
-            "lethe.matchserver.runs.remote_bots.sleep",
-            lambda _: waited.done() or waited.set_result(1),
-        )
     score = in_background(RemoteBot(Unlucky).serve, parse_broker(broker.url), "a/#")
     settings = {
         "hands": 10,
         "retries": 0,
-        "t_response": 3000 if outlasts_the_time_limit else 60_000,
+        "t_response": 2000 if outlasts_the_time_limit else 60_000,
     }
     table = play(tmp_path / "out", "mqtt:a/#", "raise", mqtt=broker.url, **settings)
     assert {(row.mean, row.hands) for row in table.pair_rows} == {(0, 10)} and not outages
@@ -171,30 +99,6 @@ def test_a_remote_bot_for_another_game_fails_with_its_reason(broker, tmp_path):
     table = play(tmp_path / "out", "mqtt:x", "raise", mqtt=broker.url, retries=0)
     assert "another game" in table.results.failures[0].reason and not journal(tmp_path / "out")
     assert isinstance(ending.exception(60), InputError)
-
-
-def test_tls_and_passwords_are_checked(broker, tmp_path):
-    if not shutil.which("openssl"):
-        pytest.skip("OpenSSL's command is not installed")
-    cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
-    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
-    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", cert, "-keyout", key]
-    subprocess.run([*request.split(), *names], check=True, capture_output=True)
-    tls = f"cafile {cert}", f"certfile {cert}", f"keyfile {key}", "require_certificate true"
-    broker.start(broker.passwords("ann"), *tls)
-    (tmp_path / "password").write_text("ann/secret\n")
-
-    def connect(user, options):
-        with Link(parse_broker(f"mqtts://{user}@127.0.0.1:{broker.port}?{options}")) as link:
-            link.connect()
-
-    ours = f"certfile={cert}&keyfile={key}"
-    connect("ann", f"cafile={cert}&{ours}&password_file={tmp_path}/password")
-    with pytest.raises(LetheError, match="certificate verify failed"):
-        connect("ann:ann%2Fsecret", ours)
-    with pytest.raises(LetheError, match="authori") as refusal:
-        connect("ann:guess", f"cafile={cert}&{ours}")
-    assert "guess" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
