@@ -10,9 +10,11 @@ from lethe.files.lazy import lazy_exports
 from lethe.files.mistakes import explain_exports
 
 if TYPE_CHECKING:
+    from lethe.agent.openspiel import OpenSpielPlayer
     from lethe.agent.strategy_player import StrategyPlayer
 
 __all__ = [
+    "OpenSpielPlayer",
     "Player",
     "PlayerSpec",
     "StrategyPlayer",
@@ -21,7 +23,9 @@ __all__ = [
     "parse_player",
 ]
 
-# It needs numpy, which the other players start without.
-__getattr__ = lazy_exports(__name__, {"strategy_player": ["StrategyPlayer"]})
+# Most bots start without these, and without the numpy that a strategy needs.
+__getattr__ = lazy_exports(
+    __name__, {"openspiel": ["OpenSpielPlayer"], "strategy_player": ["StrategyPlayer"]}
+)
 
 explain_exports(__name__)
