@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lethe.abstraction.tables import deck_of
 from lethe.game import Action, Game, State
+from lethe.game.equivalence import Conversion
 from lethe.game.errors import InputError
 from lethe.native.tree import MAX_BRANCHES, NODE, NodeKind, Tree
 
@@ -49,13 +50,28 @@ class BettingTree(Tree):
             raise InputError("raise sizes are for no-limit games, which need them for every round")
         return BettingTree(game, _grow(game, sizes))
 
-    def branches(self, node: int) -> dict[Action, int]:
-        """The child that each action leads to, in the order of the node's probabilities."""
+    def converted(self, game: Game, how: Conversion) -> "BettingTree":
+        """The same nodes and columns in an equivalent game. Bets are rounded to whole chips."""
+        nodes, up, down = self.nodes.copy(), how.scale.numerator, how.scale.denominator
+        spent = nodes["spent"].astype(np.int64)
+        chips = spent * up // down + (2 * (spent * up % down) >= down)
+        if game.no_limit:  # Rounding must not put a player all-in.
+            np.minimum(chips, min(game.stacks) - 1, out=chips, where=spent < min(self.game.stacks))
+        nodes["spent"] = chips[:, ::-1] if how.swapped else chips
+        nodes["actor"] ^= how.swapped
+        return BettingTree(game, nodes)
+
+    def actions(self, node: int) -> list[Action]:
+        """In the order of the node's probabilities. Rounding may have made two raises equal."""
         if not 0 <= node < len(self.nodes):
             raise InputError(f"the tree has nodes 0 to {len(self.nodes) - 1}, and no node {node}")
         at = self.pointer[node]
-        children = range(at.first_child, at.first_child + at.actions)
-        return {self._action(node, child): child for child in children}
+        return [self._action(node, at.first_child + branch) for branch in range(at.actions)]
+
+    def branches(self, node: int) -> dict[Action, int]:
+        """The child that each action leads to, in the order of the node's probabilities."""
+        children = enumerate(self.actions(node), self.pointer[node].first_child)
+        return {action: child for child, action in children}
 
     def _action(self, node: int, child: int) -> Action:
         before, after = self.pointer[node], self.pointer[child]
@@ -86,7 +102,7 @@ class BettingTree(Tree):
             yield node, state
             if last_round is None or state.round <= last_round:
                 branches = reversed(self.branches(node).items())
-                stack.extend((child, state.after(action)) for action, child in branches)
+                stack.extend((child, state.after(state.nearest_legal(a))) for a, child in branches)
 
 
 def _actions(state: State, sizes: Sequence[RaiseSizes]) -> list[Action]:

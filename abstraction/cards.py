@@ -84,14 +84,19 @@ class CardAbstraction:
 
     def has_tables(self) -> bool:
         """Whether `bucketing` would find all that it needs in the cache."""
-        game, digits = self.game, [digit for round_ in self.plan for digit in round_.new]
-        return all(
-            is_cached(kmeans_table_name(game, digit, self.arrays_of(digit)))
-            if digit.feature in DIMENSIONS
-            else is_cached(strength_table_name(deck_of(game)))
-            for digit in digits
-            if digit.feature not in (LOSSLESS, "public")
-        )
+        return not self.missing_tables()
+
+    def missing_tables(self) -> list[BucketDigit]:
+        """The digits whose lookup tables `bucketing` would have to build."""
+        if self._bucketing is not None:
+            return []
+        digits = (digit for round_ in self.plan for digit in round_.new if digit.needs_strength)
+        return [digit for digit in digits if not is_cached(self._table_name(digit))]
+
+    def _table_name(self, digit: BucketDigit) -> str:
+        if digit.feature in DIMENSIONS:
+            return kmeans_table_name(self.game, digit, self.arrays_of(digit))
+        return strength_table_name(deck_of(self.game))
 
     def arrays_of(self, digit: BucketDigit) -> Arrays:
         """One digit's part of the definition."""

@@ -1,81 +1,90 @@
-"""One hand's buckets, worked out from their definition, where there are no tables yet."""
+"""Buckets worked out from their definition, for the hands that come up, with no lookup tables."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from math import comb
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lethe.abstraction.cards import CardAbstraction
-from lethe.abstraction.kmeans_buckets import kmeans_bucket
+from lethe.abstraction.kmeans_buckets import BINS, DIMENSIONS, Clusters
 from lethe.abstraction.plan import LOSSLESS, BucketDigit, RoundPlan, lossless_indexer, recall_table
-from lethe.abstraction.strength import strength_of_hand
-from lethe.abstraction.tables import board_sequences, deck_of
-from lethe.game.cards import Cards
-from lethe.native.strength import final_points
+from lethe.abstraction.strength import most_points, strength_entries
+from lethe.abstraction.tables import Boards, board_sequences, deck_of
+from lethe.native.deck import Deck
+from lethe.native.strength import FinalStrength
 
-# Opposing hands times final boards. A hold'em flop has 1.4 million, and a starting hand billions.
-_MOST_SHOWDOWNS = 2_000_000
+_BOARDS_AT_ONCE = 64
 
 
 class DirectBuckets:
-    """The same buckets as the tables give, in milliseconds for each hand."""
+    """The same buckets as the lookup tables give."""
 
     def __init__(self, cards: CardAbstraction) -> None:
         self._cards, self._game, self._deck = cards, cards.game, deck_of(cards.game)
         rounds = zip((RoundPlan(), *cards.plan), cards.plan, strict=False)
         self._recall = [recall_table(before, now) for before, now in rounds]
-        # A hand's later decisions need its earlier rounds again.
-        self._bucket = lru_cache(len(cards.plan))(self._work_out)
+        digits = [digit for round_ in cards.plan for digit in round_.new]
+        self._arrays = {digit: cards.arrays_of(digit) for digit in digits}
+        self._clusters = {
+            digit: Clusters(self._deck, self._arrays[digit])
+            for digit in digits
+            if digit.feature in DIMENSIONS
+        }
+        self._indexers = {
+            digit: lossless_indexer(self._game, digit.round)
+            for digit in digits
+            if digit.feature == LOSSLESS
+        }
 
-    def fastest(self) -> Callable[[Sequence[int], Sequence[int]], list[int]]:
-        """`of`, or the same from tables if they are in the cache, or if it would be too slow."""
-        if self._is_quick() and not self._cards.has_tables():
-            return self.of
-        bucketing = self._cards.bucketing()
-        return lambda hole, board: bucketing.of_hands([hole], [board])[0].tolist()
+    def warm_up(self) -> None:
+        """Make now the small table that the first hand would wait for."""
+        _final_strength(self._deck)
 
-    def _is_quick(self) -> bool:
-        """Whether no round needs a hand's strength over too many boards."""
-        deck, sizes = self._deck, self._game.board_sizes
-        return all(
-            len(deck.hands) * comb(deck.size - deck.hole_cards - size, deck.board_cards - size)
-            <= _MOST_SHOWDOWNS
-            for round_, size in zip(self._cards.plan, sizes, strict=True)
-            if any(digit.feature not in (LOSSLESS, "public") for digit in round_.new)
+    def of(self, hands: NDArray[np.intp], boards: Boards) -> NDArray[np.uint32]:
+        """[board][hand][round], as far as the boards go. `hands` has some numbers for each."""
+        rounds = sum(size <= boards.shape[1] for size in self._game.board_sizes)
+        buckets = np.zeros((*hands.shape, rounds + 1), np.uint32)
+        for start in range(0, len(boards), _BOARDS_AT_ONCE):
+            part = slice(start, start + _BOARDS_AT_ONCE)
+            for round_ in range(rounds):
+                before = buckets[part, :, round_]
+                buckets[part, :, round_ + 1] = self.enter(round_, hands[part], boards[part], before)
+        return buckets[..., 1:]
+
+    def enter(
+        self, round_: int, hands: NDArray[np.intp], boards: Boards, before: NDArray[np.uint32]
+    ) -> NDArray[np.uint32]:
+        """[board][hand] in a round, from the buckets of the round before, or zeros in the first."""
+        deck, size, digits = (
+            self._deck,
+            self._game.board_sizes[round_],
+            self._cards.plan[round_].new,
         )
-
-    def of(self, hole: Sequence[int], board: Sequence[int]) -> list[int]:
-        """The bucket in each round that this board has reached."""
-        buckets = [0]
-        for round_, size in enumerate(self._game.board_sizes):
-            if size <= len(board):
-                buckets.append(self._bucket(round_, buckets[-1], tuple(hole), tuple(board[:size])))
-        return buckets[1:]
-
-    def _work_out(self, round_: int, before: int, hole: Cards, board: Cards) -> int:
-        bucket, points = int(self._recall[round_][before]), None
-        for digit in self._cards.plan[round_].new:
-            if digit.feature in (LOSSLESS, "public"):
-                value = self._by_cards(digit, hole, board)
+        boards, holes = boards[:, :size], deck.hands[hands.ravel()]
+        own_boards = boards.repeat(hands.shape[1], axis=0)
+        if any(digit.needs_strength for digit in digits):
+            sums, histograms = _final_strength(deck).of(holes, own_boards)
+        buckets = self._recall[round_][before.ravel()]
+        for digit in digits:
+            if not digit.needs_strength:
+                values = self._by_cards(digit, holes, own_boards)
+            elif digit in self._clusters:
+                values = self._clusters[digit].of(hands, boards, histograms)
             else:
-                points = final_points(self._deck, hole, board) if points is None else points
-                value = self._by_strength(digit, bucket, hole, board, points)
-            bucket = bucket * digit.count + (value if value < digit.count else 0)
-        return bucket
+                entries = strength_entries(deck, digit.feature, size, sums)
+                values = (self._arrays[digit]["thresholds"][buckets] <= entries[:, None]).sum(1)
+            buckets = buckets * digit.count + np.where(values < digit.count, values, 0).astype("u4")
+        return buckets.reshape(hands.shape)
 
-    def _by_cards(self, digit: BucketDigit, hole: Cards, board: Cards) -> int:
+    def _by_cards(
+        self, digit: BucketDigit, holes: NDArray[np.uint8], boards: Boards
+    ) -> NDArray[np.integer]:
         if digit.feature == LOSSLESS:
-            return int(lossless_indexer(self._game, digit.round).index([hole + board])[0])
-        index = board_sequences(self._game, digit.round + 1).index([board])[0]
-        return int(self._cards.arrays_of(digit)["labels"][index])
+            return self._indexers[digit].index(np.hstack([holes, boards]))
+        labels = self._arrays[digit]["labels"]
+        return labels[board_sequences(self._game, digit.round + 1).index(boards)]
 
-    def _by_strength(
-        self, digit: BucketDigit, so_far: int, hole: Cards, board: Cards, points: NDArray[np.uint16]
-    ) -> int:
-        arrays = self._cards.arrays_of(digit)
-        if "centroids" in arrays:
-            return kmeans_bucket(self._deck, arrays, hole, board, points)
-        strength = strength_of_hand(self._deck, digit.feature, len(board), points)
-        return int(np.count_nonzero(arrays["thresholds"][so_far] <= strength))
+
+@cache
+def _final_strength(deck: Deck) -> FinalStrength:
+    return FinalStrength(deck, most_points(deck), BINS)

@@ -5,7 +5,7 @@ two of those is the Manhattan distance between their cumulative forms. `ochs` de
 strength against each of eight groups of opposing hole cards, under Euclidean distance.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -20,14 +20,14 @@ from lethe.abstraction.tables import Boards, deck_name, deck_of
 from lethe.files.tensors import Arrays, fingerprint
 from lethe.game import Game
 from lethe.native.deck import Deck
-from lethe.native.nearest import Points, nearest
-from lethe.native.strength import OPPONENT_GROUPS, group_shares, points_bins, points_histograms
+from lethe.native.nearest import Centroids, Points, nearest
+from lethe.native.strength import OPPONENT_GROUPS, group_shares, points_histograms
 from lethe.workers.pool import Pool
 
-_BINS = 50
+BINS = 50
 _SCALE = 1000  # Shares are whole thousandths, so that distances are exact on every processor.
 _SAMPLES_PER_BUCKET, _FEWEST_SAMPLES = 250, 250_000
-DIMENSIONS = {"emd": _BINS - 1, "ochs": OPPONENT_GROUPS}
+DIMENSIONS = {"emd": BINS - 1, "ochs": OPPONENT_GROUPS}
 
 
 @dataclass(frozen=True)
@@ -76,21 +76,23 @@ def kmeans_table_name(game: Game, digit: BucketDigit, arrays: Arrays) -> str:
     return f"{digit.feature}-{deck_name(deck_of(game))}-{size}-{fingerprint([], arrays)}"
 
 
-def kmeans_bucket(
-    deck: Deck,
-    arrays: Arrays,
-    hole: Sequence[int],
-    board: Sequence[int],
-    points: NDArray[np.uint16],
-) -> int:
-    """A hand's entry in `kmeans_table`. `points` are its own, on each final board."""
-    if by_groups := "opponents" in arrays:
-        shares = group_shares(deck, np.array([board], np.uint8), arrays["opponents"], _SCALE)
-        point = shares[0, np.isin(deck.hands, hole).all(axis=1)]
-    else:
-        histogram = np.bincount(points_bins(points, most_points(deck), _BINS), minlength=_BINS)
-        point = _shares_above(histogram[None].astype(np.uint32))
-    return int(nearest(arrays["centroids"], point, squared=by_groups)[0][0])
+class Clusters:
+    """Finds single hands' entries in `kmeans_table`, without it."""
+
+    def __init__(self, deck: Deck, arrays: Arrays) -> None:
+        self._deck, self._groups = deck, arrays.get("opponents")
+        self._centroids = Centroids(arrays["centroids"], squared=self._groups is not None)
+
+    def of(
+        self, hands: NDArray[np.intp], boards: Boards, histograms: NDArray[np.uint32]
+    ) -> NDArray[np.uint16]:
+        """`hands` is [board][some hands' numbers], and each has a histogram of `BINS` bins."""
+        if self._groups is None:
+            points = _shares_above(histograms.copy())
+        else:
+            shares = group_shares(self._deck, boards, self._groups, _SCALE)
+            points = shares[np.arange(len(boards))[:, None], hands].reshape(-1, OPPONENT_GROUPS)
+        return self._centroids.nearest(points)[0]
 
 
 def _space(game: Game, arrays: Arrays, pool: Pool) -> _Space:
@@ -100,7 +102,7 @@ def _space(game: Game, arrays: Arrays, pool: Pool) -> _Space:
     strength = HandStrength(game, threads=pool.threads, progress=pool.progress)
     points, most = strength.table("ehs", deck.board_cards), most_points(deck)
     return _Space(
-        lambda boards: _shares_above(points_histograms(deck, boards, points, most, _BINS)), False
+        lambda boards: _shares_above(points_histograms(deck, boards, points, most, BINS)), False
     )
 
 

@@ -37,6 +37,11 @@ class BucketDigit:
     def name(self) -> str:
         return f"{ROUNDS[self.round]}.{self.feature}"
 
+    @property
+    def needs_strength(self) -> bool:
+        """Whether it comes of showdowns, and so has lookup tables, or of the cards alone."""
+        return self.feature not in (LOSSLESS, "public")
+
 
 @dataclass(frozen=True)
 class RoundPlan:

@@ -72,12 +72,14 @@ def strength_table_name(deck: Deck) -> str:
     return f"strength-{deck_name(deck)}"
 
 
-def strength_of_hand(deck: Deck, feature: str, board_size: int, points: NDArray[np.uint16]) -> int:
-    """A hand's entry in `HandStrength.table`, from its points on each final board."""
+def strength_entries(
+    deck: Deck, feature: str, board_size: int, sums: NDArray[np.uint64]
+) -> NDArray[np.uint32]:
+    """Hands' entries in `HandStrength.table`, from their sums over the final boards."""
     if board_size == deck.board_cards:
-        return int(points[0])
-    total = int(np.sum(points.astype(np.uint64) ** _POWERS[feature]))
-    return int(total * factorial(deck.board_cards - board_size) * _scale(deck, feature, board_size))
+        return sums[:, 0].astype(np.uint32)
+    in_every_order = sums[:, _POWERS[feature] - 1] * factorial(deck.board_cards - board_size)
+    return (in_every_order * _scale(deck, feature, board_size)).astype(np.uint32)
 
 
 def _scale(deck: Deck, feature: str, board_size: int) -> float:

@@ -1,21 +1,22 @@
 """Playing a trained strategy."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
+from itertools import pairwise
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from lethe.abstraction.tables import deck_of
 from lethe.agent.player import Player
-from lethe.game import Action, ActionKind, Game, InputError, View
+from lethe.game import Action, ActionKind, Game, View
 from lethe.game.cards import Cards
-from lethe.game.gamefile import game_name
-from lethe.native.bucketing import Bucketing
+from lethe.game.equivalence import checked_conversion
 from lethe.native.decision import StrategyHand
 from lethe.native.ranges import range_after
 from lethe.native.tree import NativeStrategy
 from lethe.solver.strategy import Strategy
+
+_WITHOUT_SIZE = Action.fold(), Action.call(), Action.raise_()
 
 
 class StrategyPlayer(Player):
@@ -27,24 +28,22 @@ class StrategyPlayer(Player):
 
     def __init__(self, strategy: Strategy) -> None:
         self.strategy, self.game = strategy, strategy.game
+        self._trained = strategy  # `strategy` becomes this in the game that is played.
         self._policy: NativeStrategy | None = None
 
-    @staticmethod
-    def load(path: str | Path, threshold: float = 0.0) -> "StrategyPlayer":
-        return StrategyPlayer(Strategy.load(path).thresholded(threshold))
+    @classmethod
+    def load(cls, path: str | Path, threshold: float = 0.0) -> Self:
+        return cls(Strategy.load(path).thresholded(threshold))
 
     def start(self, game: Game, seed: int) -> None:
-        self.check_game(game)
+        self._turn_to(game)
         super().start(game, seed)
-        _ = self._policy_of_hand  # Any tables are loaded or built before the clock runs.
+        _ = self.strategy.buckets_of  # Any tables are loaded or built before the clock runs.
 
     def check_game(self, game: Game) -> None:
-        """Any game but the strategy's own is an `InputError`."""
-        if game != self.strategy.game:
-            raise InputError(
-                f"the strategy is for {_describe(self.strategy.game, game)}, "
-                f"and cannot play {_describe(game, self.strategy.game)}"
-            )
+        """It plays the strategy's game, with the positions numbered either way and chips of any
+        scale. Any other is an `InputError`."""
+        checked_conversion(self._trained.game, game)
 
     def policy(self) -> NativeStrategy:
         """The strategy as kernels take it."""
@@ -53,12 +52,14 @@ class StrategyPlayer(Player):
         return self._policy
 
     def act(self, view: View) -> Action:
-        kind, size = self._follow(view).act(view.state.raw)
-        return Action(ActionKind(kind), size)
+        hand = self._hand(view)
+        hand.follow(view.position, view.state.betting)
+        kind, size = hand.act()
+        return Action(ActionKind.RAISE, size) if size else _WITHOUT_SIZE[kind]
 
     def node(self, view: View) -> int:
         """The node of the strategy's tree that this player takes the view's betting for."""
-        return self._follow(view).node
+        return self._hand(view).follow(view.position, view.state.betting)
 
     def ranges(self, view: View) -> list[dict[Cards, float]]:
         """By position, each hand's chance of having bet as that position did, by this strategy.
@@ -69,7 +70,9 @@ class StrategyPlayer(Player):
         deck, nodes = deck_of(self.game), self.strategy.tree.nodes
         buckets = self.policy().bucketing.of_boards([view.board])[0]
         reach = np.ones((2, len(deck.hands)))
-        for before, after in self._steps(self._hand(view), view):
+        hand, states = self._hand(view), [s for s, _ in view.state.history()] + [view.state]
+        path = [hand.follow(view.position, state.betting) for state in states]
+        for before, after in pairwise(path):
             if after != before:
                 first, round_, actor = nodes[before][["first_child", "round", "actor"]].item()
                 reach[actor] = range_after(
@@ -79,46 +82,15 @@ class StrategyPlayer(Player):
         hands = list(map(tuple, deck.hands[live].tolist()))
         return [dict(zip(hands, row[live].tolist(), strict=True)) for row in reach]
 
-    @cached_property
-    def _policy_of_hand(self) -> Callable[[Cards, Cards], NativeStrategy]:
-        """Gives the strategy for one hand's cards, as one that has a single bucket a round."""
-        strategy, buckets_of = self.strategy, self.strategy.buckets_of
-        single = Bucketing.single(deck_of(strategy.game), strategy.game.board_sizes)
-
-        @lru_cache(maxsize=1)
-        def policy(hole: Cards, board: Cards) -> NativeStrategy:
-            buckets = buckets_of(hole, board)
-            buckets += [0] * (len(strategy.tables) - len(buckets))
-            rows = [table[n : n + 1] for table, n in zip(strategy.tables, buckets, strict=True)]
-            return NativeStrategy(strategy.tree, single, rows)
-
-        return policy
+    def _turn_to(self, game: Game) -> None:
+        if game != self.strategy.game:
+            self.check_game(game)
+            self.strategy, self._policy = self._trained.for_game(game), None
+        self.game = game
 
     def _hand(self, view: View) -> StrategyHand:
-        self.check_game(view.game)
-        cards, buckets = (view.hole, view.board), [0] * (view.state.round + 1)
-        policy = self._policy_of_hand(*cards)
-        return StrategyHand(policy, self.game.rules, self.seed, view.hand, *cards, buckets)
-
-    def _follow(self, view: View) -> StrategyHand:
-        hand = self._hand(view)
-        for _ in self._steps(hand, view):
-            pass
-        return hand
-
-    def _steps(self, hand: StrategyHand, view: View) -> Iterator[tuple[int, int]]:
-        """Take the hand through the view's betting, with its node before and after each action."""
-        for state, action in view.state.history():
-            before = hand.node
-            step = hand.recall if state.actor == view.position else hand.observe
-            step(state.raw, action.kind, action.size)
-            yield before, hand.node
-
-
-def _describe(game: Game, other: Game) -> str:
-    """A game by its bundled name, or else by the rules in which it differs from the other."""
-    if name := game_name(game):
-        return f"the game {name}"
-    others = str(other).splitlines()
-    own = [line for line in str(game).splitlines() if line not in others]
-    return f"a game with {', '.join(own) or 'fewer limits'}"
+        if (game := view.state.game) is not self.game:
+            self._turn_to(game)
+        strategy, cards = self.strategy, (view.hole, view.board)
+        buckets, policy = strategy.buckets_of(*cards), strategy.without_buckets()
+        return StrategyHand(policy, game.rules, self.seed, view.hand, *cards, buckets)

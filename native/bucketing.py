@@ -13,6 +13,8 @@ from lethe.native.deck import Deck
 from lethe.native.indexer import Indexer
 
 MAX_BUCKETS = (1 << 32) - 1
+ROUNDS: int = lib.LETHE_BUCKET_ROUNDS
+_BUCKETS = ffi.typeof("uint32_t[LETHE_BUCKET_ROUNDS]")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ class Bucketing:
     def __init__(self, deck: Deck, rounds: Sequence[RoundBuckets]) -> None:
         self.deck, self.rounds = deck, tuple(rounds)  # These own all that `pointer` refers to.
         self.counts: list[int] = []
+        self._listed: list[NDArray[np.uint16]] = []
         self.pointer = ffi.new("lethe_bucketing *", {"deck": deck.pointer, "rounds": len(rounds)})
+        self._reached = {round_.board_size: count for count, round_ in enumerate(rounds, 1)}
         buckets, seen = 1, 0
         for number, round_ in enumerate(rounds):
             if round_.recall.shape != (buckets,) or round_.board_size < seen:
@@ -56,10 +60,13 @@ class Bucketing:
             self.counts.append(buckets)
 
     @staticmethod
-    def single(deck: Deck, board_sizes: Sequence[int]) -> "Bucketing":
-        """One bucket in each round."""
+    def given(deck: Deck, board_sizes: Sequence[int], counts: Sequence[int]) -> "Bucketing":
+        """For kernels that are handed buckets, of which each round has so many. It has no lookup
+        tables, and by itself would put every hand in bucket 0."""
         nothing = np.zeros(1, np.uint32)
-        return Bucketing(deck, [RoundBuckets(size, nothing, ()) for size in board_sizes])
+        bucketing = Bucketing(deck, [RoundBuckets(size, nothing, ()) for size in board_sizes])
+        bucketing.counts = list(counts)
+        return bucketing
 
     def _fields(self, split: Split, buckets: int, board_size: int) -> dict[str, Any]:
         fields: dict[str, Any] = {"count": split.count}
@@ -68,6 +75,9 @@ class Bucketing:
             cards = board_size + (deck.hole_cards if split.table is None else 0)
             if (indexer.ranks, indexer.suits, indexer.cards) != (deck.ranks, deck.suits, cards):
                 raise ValueError("a split's indexer is for other cards")
+            if split.table is None and not board_size:  # Starting hands are few enough to list.
+                self._listed.append(indexer.index(deck.hands).astype(np.uint16)[None])
+                return self._fields(Split(split.count, self._listed[-1]), buckets, board_size)
             fields |= {"kind": lib.LETHE_BY_INDEX, "indexer": indexer.pointer}
             if split.table is not None:
                 if split.table.shape != (len(indexer),):
@@ -87,24 +97,44 @@ class Bucketing:
         thresholds = pointer("uint32_t", split.thresholds)
         return fields | {"kind": lib.LETHE_BY_THRESHOLD, "thresholds": thresholds}
 
-    def _rounds_reached(self, boards: NDArray[np.uint8]) -> int:
-        sizes = [round_.board_size for round_ in self.rounds]
-        if boards.shape[1] not in sizes:
-            raise ValueError(f"no round has a board of {boards.shape[1]} cards")
-        return sum(size <= boards.shape[1] for size in sizes)
+    def _rounds_reached(self, board_size: int) -> int:
+        if board_size not in self._reached:
+            raise ValueError(f"no round has a board of {board_size} cards")
+        return self._reached[board_size]
 
     def of_hands(self, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.uint32]:
         """[deal][round], for each round whose board cards are all given."""
         holes, boards = self.deck.checked_hands(holes, boards)
-        rounds = self._rounds_reached(boards)
+        rounds = self._rounds_reached(boards.shape[1])
         buckets = np.empty((len(holes), rounds), np.uint32)
         call(lib.lethe_bucket_deals, self.pointer, rounds, holes, boards, len(holes), buckets)
+        return buckets
+
+    def of_hand(self, hole: Sequence[int], board: Sequence[int]) -> list[int]:
+        """`of_hands` for one hand, without numpy's overhead."""
+        deck, cards, rounds = self.deck, bytes((*hole, *board)), self._rounds_reached(len(board))
+        possible = lib.lethe_deals_possible(cards, 1, len(cards), deck.ranks, deck.suits)
+        if not possible or len(hole) != deck.hole_cards:
+            raise ValueError(f"the deck has no hand {hole} on the board {board}")
+        buckets = ffi.new(_BUCKETS)
+        lib.lethe_bucket_deals(self.pointer, rounds, cards, cards[len(hole) :], 1, buckets)
+        found: list[int] = ffi.unpack(buckets, rounds)
+        return found
+
+    def of_deals(self, deals: NDArray[np.uint8]) -> NDArray[np.uint32]:
+        """[deal][position][ROUNDS], from heads-up deals: two hands, then the complete board."""
+        size = 2 * self.deck.hole_cards + self.rounds[-1].board_size
+        if deals.shape[1:] != (size,):
+            raise ValueError(f"expected deals of {size} cards")
+        deals, buckets = np.ascontiguousarray(deals), np.empty((len(deals), 2, ROUNDS), np.uint32)
+        if not call(lib.lethe_bucket_positions, self.pointer, deals, len(deals), buckets):
+            raise ValueError("a deal repeats a card, or has one that is not in the deck")
         return buckets
 
     def of_boards(self, boards: ArrayLike) -> NDArray[np.uint32]:
         """[board][round][hand of the deck], likewise. Hands that the board blocks get 0."""
         boards = self.deck.checked_boards(boards)
-        rounds = self._rounds_reached(boards)
+        rounds = self._rounds_reached(boards.shape[1])
         buckets = np.zeros((len(boards), rounds, len(self.deck.hands)), np.uint32)
         call(lib.lethe_bucket_boards, self.pointer, rounds, boards, len(boards), buckets)
         return buckets

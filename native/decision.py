@@ -1,16 +1,21 @@
-"""A strategy's decisions in one hand. native/api/decision.h has the contracts."""
+"""A strategy's decisions. native/api/decision.h has the contracts."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.rules import RawState, Rules
+from lethe.native.rules import Rules
 from lethe.native.tree import NativeStrategy
 
 _UINT64 = 2**64
+_HAND, _STATE = ffi.typeof("lethe_strategy_hand *"), ffi.typeof("lethe_state *")
+_CARDS, _BUCKETS = ffi.typeof("uint8_t[16]"), ffi.typeof("uint32_t[LETHE_MAX_ROUNDS]")
 
 
 class StrategyHand:
-    """One player, from the first action up to the last round of which it is given the bucket."""
+    """One player in one hand. `buckets` has one for each round so far."""
+
+    __slots__ = ("_owners", "_pointer", "_rounds", "_state")
 
     def __init__(
         self,
@@ -22,38 +27,24 @@ class StrategyHand:
         board: Sequence[int],
         buckets: Sequence[int],
     ) -> None:
-        counts = policy.bucketing.counts
-        if not all(0 <= bucket < counts[round_] for round_, bucket in enumerate(buckets)):
+        if any(map(int.__ge__, buckets, policy.bucketing.counts)):
             raise ValueError(f"buckets {buckets} are not among the strategy's")
-        self._rounds = len(buckets)
-        self._arrays = (
-            ffi.new("uint8_t[LETHE_MAX_HOLE_CARDS]", hole),
-            ffi.new("uint8_t[LETHE_MAX_BOARD_CARDS]", board),
-            ffi.new("uint32_t[]", buckets),
-        )
-        self._owners = policy, rules
-        fields = policy.pointer, rules.pointer, seed % _UINT64, hand % _UINT64, *self._arrays
-        self._pointer = ffi.new("lethe_strategy_hand *", fields)
+        arrays = ffi.new(_CARDS, hole), ffi.new(_CARDS, board), ffi.new(_BUCKETS, buckets)
+        fields = policy.pointer, rules.pointer, seed % _UINT64, hand % _UINT64, *arrays
+        self._owners, self._rounds = (policy, rules, arrays), len(buckets)
+        self._pointer = ffi.new(_HAND, fields)
+        self._state: Any = ffi.new(_STATE)
 
-    @property
-    def node(self) -> int:
-        """Where the betting has got to in the strategy's tree."""
+    def follow(self, position: int, betting: str) -> int:
+        """Go through the betting from its start. Returns the node that the player takes it for."""
+        if not lib.lethe_strategy_follow(self._pointer, position, betting.encode(), self._state):
+            raise ValueError(f"the betting {betting!r} is not legal")
         node: int = self._pointer.node
         return node
 
-    def act(self, state: RawState) -> tuple[int, int]:
-        """The kind and size of the player's action."""
-        if state.finished or state.round >= self._rounds:
+    def act(self) -> tuple[int, int]:
+        """The kind and size of the player's action, after `follow`."""
+        if self._state.finished or self._state.round >= self._rounds:
             raise ValueError("the player has no bucket for this turn")
-        action = lib.lethe_strategy_act(self._pointer, state)
+        action = lib.lethe_strategy_act(self._pointer, self._state)
         return action.kind, action.size
-
-    def observe(self, before: RawState, kind: int, size: int) -> None:
-        lib.lethe_strategy_observe(self._pointer, before, (kind, size))
-
-    def recall(self, before: RawState, kind: int, size: int) -> None:
-        """Go past an action of the player's own. One that it would not take now is translated."""
-        node = self.node
-        if self.act(before) != (kind, size):
-            self._pointer.node = node
-            self.observe(before, kind, size)

@@ -27,10 +27,16 @@ class Deck:
             self.pointer.boards[size] = indexer.pointer
         pairs = np.frombuffer(ffi.buffer(self.pointer.hand_cards), np.uint8).reshape(-1, 2)
         self.hands = pairs[: self.pointer.hands, :hole_cards].copy()
+        numbers = np.frombuffer(ffi.buffer(self.pointer.hand_of), np.uint16)
+        self._numbers = numbers.reshape(lib.LETHE_DECK, lib.LETHE_DECK).astype(np.intp)
 
     @property
     def size(self) -> int:
         return self.ranks * self.suits
+
+    def numbers(self, holes: NDArray[np.uint8]) -> NDArray[np.intp]:
+        """The place in `hands` of each hand, whose cards lie along the last axis."""
+        return self._numbers[holes[..., 0], holes[..., -1]]
 
     def table_shape(self, board_size: int) -> tuple[int, int]:
         return len(self.boards[board_size]), len(self.hands)

@@ -1,14 +1,12 @@
 """Hand strength for every hand on the given boards. native/api/strength.h has the contracts."""
 
-from collections.abc import Sequence
-from math import comb
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
-from lethe.native.buffers import call
+from lethe.native.buffers import call, pointer
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
 
@@ -29,14 +27,29 @@ def showdown_points(deck: Deck, boards: Boards) -> NDArray[np.uint16]:
     return points
 
 
-def final_points(deck: Deck, hole: Sequence[int], board: Sequence[int]) -> NDArray[np.uint16]:
-    """One hand's points on each way to complete its board."""
-    holes, boards = deck.checked_hands([hole], [board])
-    to_come = deck.board_cards - len(board)
-    points = np.empty(comb(deck.size - len(hole) - len(board), to_come), np.uint16)
-    cards = holes, boards, len(board), deck.board_cards
-    call(lib.lethe_final_points, deck.pointer, *cards, points, use_avx2())
-    return points
+class FinalStrength:
+    """Single hands' points over every way to complete their boards, in equally wide bins."""
+
+    def __init__(self, deck: Deck, most_points: int, bins: int) -> None:
+        self._deck, self._bins = deck, bins
+        self._values = ffi.new("lethe_rank_values *") if deck.hole_cards == 2 else ffi.NULL
+        if self._values:
+            lib.lethe_value_ranks(deck.board_cards, self._values)
+        points = np.arange(2 * len(deck.hands))
+        self._bin_of = pointer("uint8_t", points_bins(points, most_points, bins))
+        fields = deck.pointer, deck.board_cards, self._values, bins, self._bin_of
+        self._pointer = ffi.new("lethe_final_strength *", fields)
+
+    def of(
+        self, holes: ArrayLike, boards: ArrayLike
+    ) -> tuple[NDArray[np.uint64], NDArray[np.uint32]]:
+        """[hand][2] sums of points and of squared points, and [hand][bin] counts of boards."""
+        holes, boards = self._deck.checked_hands(holes, boards)
+        sums = np.empty((len(holes), 2), np.uint64)
+        histograms = np.empty((len(holes), self._bins), np.uint32)
+        hands = holes, boards, boards.shape[1], len(holes)
+        call(lib.lethe_final_points, self._pointer, *hands, sums, histograms, use_avx2())
+        return sums, histograms
 
 
 def group_shares(

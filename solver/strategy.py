@@ -11,11 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.abstraction import BettingTree, CardAbstraction, plan_rounds
-from lethe.abstraction.direct import DirectBuckets
+from lethe.abstraction.costs import tables_repay
+from lethe.abstraction.finder import BucketFinder
 from lethe.abstraction.plan import ROUNDS
+from lethe.abstraction.tables import deck_of
 from lethe.files.tensors import Arrays, TensorFormat
 from lethe.game import Action, Game, View, parse_game
+from lethe.game.equivalence import checked_conversion
 from lethe.game.errors import InputError
+from lethe.native.bucketing import Bucketing
 from lethe.native.tree import CERTAIN, NODE, NativeStrategy
 from lethe.solver.packing import RoundPacker, steps_by_round
 from lethe.workers.progress import Progress, silent
@@ -114,6 +118,14 @@ class Strategy(AbstractGame):
             arrays[f"packed.{name}"], arrays[f"pieces.{name}"] = packer.pack(table)
         _FORMAT.write(Path(path), facts, arrays)
 
+    def for_game(self, game: Game) -> "Strategy":
+        """The strategy in a game that differs from its own only in how the positions are numbered,
+        or in the scale of the chips. Any other game is an `InputError`."""
+        if game == self.game:
+            return self
+        tree = self.tree.converted(game, checked_conversion(self.game, game))
+        return replace(self, cards=replace(self.cards, game=game), tree=tree)
+
     def thresholded(self, threshold: float) -> "Strategy":
         """Without the actions whose chance is below the threshold, unless none is likelier.
 
@@ -144,16 +156,45 @@ class Strategy(AbstractGame):
     @cached_property
     def buckets_of(self) -> Callable[[Sequence[int], Sequence[int]], list[int]]:
         """Gives a hole and a board's bucket in each round so far, if it can without new tables."""
-        return DirectBuckets(self.cards).fastest()
+        return self.finder.of_hand
+
+    @cached_property
+    def finder(self) -> BucketFinder:
+        return BucketFinder(self.cards)
 
     def probabilities_at(self, node: int, bucket: int) -> dict[Action, float]:
-        actions, at = self.tree.branches(node), self.tree.nodes[node]
+        actions, at = self.tree.actions(node), self.tree.nodes[node]
         if bucket >= (buckets := len(self.tables[at["round"]])):
             raise InputError(f"this round has buckets 0 to {buckets - 1}, and no bucket {bucket}")
         shares = self.tables[at["round"]][bucket, at["column"] :][: at["actions"]] / CERTAIN
-        return dict(zip(actions, shares.tolist(), strict=True))
+        chances: dict[Action, float] = {}
+        for action, share in zip(actions, shares.tolist(), strict=True):
+            chances[action] = chances.get(action, 0) + share
+        return chances
 
     def policy(self, *, threads: int | None = None, progress: Progress = silent) -> NativeStrategy:
         """The strategy as kernels take it. This builds any tables that are not in the cache."""
         bucketing = self.cards.bucketing(threads=threads, progress=progress)
         return NativeStrategy(self.tree, bucketing, self.tables)
+
+    def without_buckets(self) -> NativeStrategy:
+        """The strategy for kernels that are handed its buckets. It needs no lookup tables."""
+        return self._without_buckets
+
+    @cached_property
+    def _without_buckets(self) -> NativeStrategy:
+        given = Bucketing.given(deck_of(self.game), self.game.board_sizes, self.cards.bucket_counts)
+        return NativeStrategy(self.tree, given, self.tables)
+
+    def for_deals(self, deals: NDArray[np.uint8]) -> tuple[NativeStrategy, NDArray[np.uint32]]:
+        """`without_buckets`, and the buckets of these deals as [deal][position][4].
+
+        A deal is position 0's hole cards, position 1's, and the whole board. Rounds past the last
+        get 0. The lookup tables are used if they are in the cache; `prepare` may put them there.
+        """
+        return self._without_buckets, self.finder.of_deals(deals)
+
+    def prepare(self, deals: int, progress: Progress = silent) -> None:
+        """Before a run of so many deals, build the lookup tables if that would save time."""
+        if tables_repay(self.cards, deals):
+            self.cards.bucketing(progress=progress)

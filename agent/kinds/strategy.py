@@ -59,15 +59,7 @@ class Trained(Kind):
         return StrategyPlayer(_loaded(self.spec.path, stamp(self.spec.path), self.spec.threshold))
 
     def native(self, game: Game, deals: "Deals") -> NativePlayer:
-        import numpy as np
-
-        strategy = self.load().policy()
-        hole, buckets = game.hole_cards, np.zeros((len(deals), 2, 4), np.uint32)
-        for n in range(2):
-            found = strategy.bucketing.of_hands(
-                deals[:, n * hole :][:, :hole], deals[:, 2 * hole :]
-            )
-            buckets[:, n, : game.rounds] = found
+        strategy, buckets = _converted(self.load().strategy, game).for_deals(deals)
         return NativePlayer(strategy=strategy, buckets=buckets.data)
 
 
@@ -77,6 +69,11 @@ def _loaded(path: Path, _: Stamp, threshold: float) -> "Strategy":
     from lethe.solver.strategy import Strategy
 
     return Strategy.load(path).thresholded(threshold)
+
+
+@lru_cache(maxsize=64)
+def _converted(strategy: "Strategy", game: Game) -> "Strategy":
+    return strategy.for_game(game)
 
 
 def _with_option(spec: PlayerSpec, option: str) -> PlayerSpec:

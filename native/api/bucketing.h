@@ -47,7 +47,13 @@ void lethe_bucket_round(const lethe_bucketing *bucketing, int round, const uint8
 void lethe_bucket_deals(const lethe_bucketing *bucketing, int rounds, const uint8_t *holes,
                         const uint8_t *boards, size_t count, uint32_t *buckets);
 
-/* [board][round][hand], likewise. Hands that the whole board blocks are left as they were. */
+/* [deal][position][LETHE_BUCKET_ROUNDS] for heads-up deals: two hands, then the complete board.
+ * Rounds past the last get 0. Returns false at a deal that the deck cannot make. */
+bool lethe_bucket_positions(const lethe_bucketing *bucketing, const uint8_t *deals, size_t count,
+                            uint32_t *buckets);
+
+/* [board][round][hand], for the first `rounds`. Hands that the whole board blocks are left as they
+ * were. */
 void lethe_bucket_boards(const lethe_bucketing *bucketing, int rounds, const uint8_t *boards,
                          size_t count, uint32_t *buckets);
 

@@ -24,3 +24,9 @@ lethe_action lethe_strategy_act(lethe_strategy_hand *hand, const lethe_state *st
 /* Moves `node` past a legal action that `lethe_strategy_act` did not choose. */
 void lethe_strategy_observe(lethe_strategy_hand *hand, const lethe_state *before,
                             lethe_action action);
+
+/* Puts `node` where the player at a position has got to after this betting, as in `rc/r`, and
+ * `state` likewise. An action of its own that it would not take now is translated. Returns false
+ * if the betting is not legal. */
+bool lethe_strategy_follow(lethe_strategy_hand *hand, int position, const char *betting,
+                           lethe_state *state);

@@ -12,10 +12,6 @@ enum { LETHE_OPPONENT_GROUPS = 8 };
 void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
                     uint16_t *points, bool avx2);
 
-/* One hand's points on each way to complete the board to `full_size` cards. */
-void lethe_final_points(const lethe_deck *deck, const uint8_t *hole, const uint8_t *board, int size,
-                        int full_size, uint16_t *points, bool avx2);
-
 /* The share of the points that each hand takes from each group of opposing hands, out of `scale`:
  * [board][hand][group]. `group_of` has each hand's group. */
 void lethe_group_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,

@@ -68,12 +68,14 @@ void bucket_batch(const lethe_bucketing *bucketing, int rounds, int players, bat
                   int count) {
     table_row rows[BATCH][LETHE_BUCKET_ROUNDS];
     for (int i = 0; i < count; i++)
-        for (int round = 0; round < rounds; round++) {
-            const lethe_round_buckets *now = &bucketing->round[round];
-            rows[i][round] = find_row(bucketing->deck, deals[i].board, now->board_size);
-            for (int player = 0; player < players; player++)
-                prefetch_entries(now, rows[i][round], deals[i].hands[player]);
-        }
+        for (int round = 0; round < rounds; round++)
+            rows[i][round] =
+                find_row(bucketing->deck, deals[i].board, bucketing->round[round].board_size);
+    /* Only prefetches that come close together have their pages looked up at the same time. */
+    for (int round = 0; round < rounds; round++)
+        for (int player = 0; player < players; player++)
+            for (int i = 0; i < count; i++)
+                prefetch_entries(&bucketing->round[round], rows[i][round], deals[i].hands[player]);
     for (int round = 0; round < rounds; round++)
         for (int i = 0; i < count; i++) {
             uint32_t *buckets = deals[i].buckets[round];
@@ -100,6 +102,40 @@ void lethe_bucket_deals(const lethe_bucketing *bucketing, int rounds, const uint
             for (int round = 0; round < rounds; round++)
                 *buckets++ = deals[i].buckets[round][0];
     }
+}
+
+static bool is_possible(const uint8_t *deal, int size, uint64_t deck) {
+    for (int i = 0; i < size; i++) {
+        if (deal[i] >= LETHE_DECK || !(deck & card_bit(deal[i])))
+            return false;
+        deck ^= card_bit(deal[i]);
+    }
+    return true;
+}
+
+bool lethe_bucket_positions(const lethe_bucketing *bucketing, const uint8_t *deals, size_t count,
+                            uint32_t *buckets) {
+    const lethe_deck *deck = bucketing->deck;
+    int rounds = bucketing->rounds, size = bucketing->round[rounds - 1].board_size;
+    int holes = 2 * deck->hole_cards;
+    uint64_t cards = card_set(deck->cards, deck->size);
+    for (size_t done = 0; done < count; done += BATCH) {
+        batch_deal some[BATCH];
+        int batch = count - done < BATCH ? (int)(count - done) : BATCH;
+        for (int i = 0; i < batch; i++, deals += holes + size) {
+            if (!is_possible(deals, holes + size, cards))
+                return false;
+            memcpy(some[i].board, deals + holes, size);
+            for (int position = 0; position < 2; position++)
+                some[i].hands[position] = hand_number(deck, deals + position * deck->hole_cards);
+        }
+        bucket_batch(bucketing, rounds, 2, some, batch);
+        for (int i = 0; i < batch; i++)
+            for (int position = 0; position < 2; position++)
+                for (int round = 0; round < LETHE_BUCKET_ROUNDS; round++)
+                    *buckets++ = round < rounds ? some[i].buckets[round][position] : 0;
+    }
+    return true;
 }
 
 void lethe_bucket_boards(const lethe_bucketing *bucketing, int rounds, const uint8_t *boards,

@@ -1,6 +1,5 @@
 #include "strength.h"
 #include "cards/boards.h"
-#include "rng.h"
 #include <string.h>
 
 /* A lane for each group of opposing hands. */
@@ -32,51 +31,6 @@ void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, siz
         show_down(deck, boards + b * size, size, one_group, &result, avx2);
         for (int i = 0; i < result.live.count; i++)
             points[result.live.hands[i]] = result.points[i][0] + 1;
-    }
-}
-
-/* `cards` is the hole and then a complete board. One hand needs no sorting. */
-static int points_of(const lethe_deck *deck, const uint8_t *cards, int size, bool avx2) {
-    hand_list others;
-    uint64_t dealt = card_set(cards, deck->hole_cards + size);
-    uint32_t own = lethe_evaluate_set(dealt), points = 0;
-    list_hands(deck, dealt, &others);
-    value_hands(deck, cards + deck->hole_cards, size, &others, avx2);
-    for (int i = 0; i < others.count; i++)
-        points += (own > others.strengths[i]) + (own >= others.strengths[i]);
-    return points;
-}
-
-/* Equal, and not 0, for boards that differ only in suits that can make nobody's flush. */
-static uint64_t board_key(const lethe_deck *deck, const uint8_t *board, int size) {
-    enum { FLUSH = 5, COUNT_BITS = 3, RANKS = LETHE_DECK / LETHE_SUITS };
-    int of_suit[LETHE_SUITS] = {0};
-    uint64_t counts = 0, suited = 0, suit = 0;
-    for (int i = 0; i < size; i++)
-        of_suit[board[i] % LETHE_SUITS]++;
-    for (int i = 0; i < size; i++) {
-        counts += (uint64_t)1 << COUNT_BITS * (board[i] / LETHE_SUITS);
-        if (of_suit[board[i] % LETHE_SUITS] + deck->hole_cards >= FLUSH)
-            suited |= 1u << board[i] / LETHE_SUITS, suit = board[i] % LETHE_SUITS;
-    }
-    return ((counts << RANKS | suited) * LETHE_SUITS + suit) + 1;
-}
-
-void lethe_final_points(const lethe_deck *deck, const uint8_t *hole, const uint8_t *board, int size,
-                        int full_size, uint16_t *points, bool avx2) {
-    enum { SLOTS = 2048 }; /* A hold'em flop's 1,081 boards have some 300 keys. */
-    uint64_t keys[SLOTS] = {0};
-    uint16_t found[SLOTS];
-    uint8_t cards[LETHE_MAX_DEAL];
-    int known = deck->hole_cards + size;
-    memcpy(cards, hole, deck->hole_cards), memcpy(cards + deck->hole_cards, board, size);
-    draws rest = draws_after(deck, cards, known, full_size - size);
-    while (next_draw(&rest, cards + known)) {
-        uint64_t key = board_key(deck, cards + deck->hole_cards, full_size);
-        size_t slot = rng_mix(key) % SLOTS;
-        if (keys[slot] != key)
-            keys[slot] = key, found[slot] = points_of(deck, cards, full_size, avx2);
-        *points++ = found[slot];
     }
 }
 

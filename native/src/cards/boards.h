@@ -14,7 +14,7 @@ typedef struct {
 
 static inline table_row find_row(const lethe_deck *deck, const uint8_t *board, int size) {
     unsigned renaming;
-    size_t row = index_deal(deck->boards[size], board, &renaming);
+    size_t row = index_set(deck->boards[size], card_set(board, size), &renaming);
     return (table_row){row * deck->hands, deck->renamed[deck->renaming_number[renaming]]};
 }
 

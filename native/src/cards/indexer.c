@@ -2,22 +2,30 @@
  * numbers the ways to pick ranks for that shape. Suits are sorted by both. Their shapes together
  * are a layout, which owns a range of indices. Inside it, suits of one shape are a multiset. */
 #include "cards/canonical.h"
-#include "evaluator.h"
+#include "cards/cardset.h"
+#include "simd.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum { COUNT_BITS = 3, SHAPE_BITS = 16, MAX_LAYOUTS = 1024 };
+enum { ORDERS = 24 }; /* of four suits */
 
 typedef struct {
     uint64_t shapes; /* SHAPE_BITS for each suit, the largest shape highest */
     uint64_t first_index;
     uint32_t patterns[LETHE_SUITS];
+    /* By suit: how many later suits have its shape, and what one step of `rising` adds to
+     * ORDERS times the index. */
+    uint8_t alike[LETHE_SUITS];
+    uint64_t step[LETHE_SUITS];
 } layout;
 
 struct lethe_indexer {
     int ranks, suits, groups, cards;
     uint8_t group_size[LETHE_MAX_GROUPS];
     uint16_t choose[LETHE_RANKS + 1][LETHE_MAX_DEAL + 1];
+    uint16_t pattern_of[1 << LETHE_RANKS]; /* by a suit's ranks, where there is one group */
+    uint8_t shape_of[1 << LETHE_RANKS];    /* likewise */
     uint64_t size;
     int layouts;
     layout layout[MAX_LAYOUTS]; /* by rising shapes */
@@ -66,8 +74,14 @@ static uint32_t count_patterns(const lethe_indexer *indexer, unsigned shape, uns
 static void add_layouts(lethe_indexer *indexer, layout start, int suit, unsigned left) {
     if (suit == indexer->suits || suit == LETHE_SUITS) {
         uint64_t size = 1;
-        for (int s = 0, run; s < indexer->suits; s += run)
-            size *= multisets(start.patterns[s], run = run_length(indexer, &start, s));
+        for (int s = 0, run; s < indexer->suits; s += run) {
+            run = run_length(indexer, &start, s);
+            for (int alike = 0, orders = 1; alike < run; alike++, orders *= alike + 1) {
+                start.alike[s + run - 1 - alike] = alike;
+                start.step[s + run - 1 - alike] = size * (ORDERS / orders);
+            }
+            size *= multisets(start.patterns[s], run);
+        }
         start.first_index = indexer->size;
         indexer->layout[indexer->layouts++] = start;
         indexer->size += size;
@@ -81,6 +95,18 @@ static void add_layouts(lethe_indexer *indexer, layout start, int suit, unsigned
         next.patterns[suit] = count_patterns(indexer, shape, left);
         if (next.patterns[suit])
             add_layouts(indexer, next, suit + 1, left - shape);
+    }
+}
+
+/* Patterns count ranks from the top, so a set's lowest rank is its last. */
+static void describe_sets(lethe_indexer *indexer) {
+    for (unsigned ranks = 1; ranks < 1 << LETHE_RANKS; ranks++) {
+        unsigned higher = ranks & (ranks - 1), count = indexer->shape_of[higher] + 1;
+        int place = LETHE_RANKS - 1 - __builtin_ctz(ranks);
+        indexer->shape_of[ranks] = count;
+        if (count <= LETHE_MAX_DEAL)
+            indexer->pattern_of[ranks] =
+                indexer->pattern_of[higher] + indexer->choose[place][count];
     }
 }
 
@@ -98,6 +124,8 @@ lethe_indexer *lethe_indexer_new(int ranks, int suits, int groups, const uint8_t
         for (int k = 0; k <= n && k <= LETHE_MAX_DEAL; k++)
             indexer->choose[n][k] = choose(n, k);
     add_layouts(indexer, (layout){0}, 0, whole_deal);
+    if (groups == 1)
+        describe_sets(indexer);
     return indexer;
 }
 
@@ -162,6 +190,44 @@ static const layout *layout_with(const lethe_indexer *indexer, uint64_t shapes) 
     return found;
 }
 
+/* `multisets(kinds, alike + 1)` times (alike + 1)!, with no branch and no division. */
+static inline uint64_t rising(uint64_t kinds, int alike) {
+    uint64_t two = kinds * (kinds + 1), three = two * (kinds + 2);
+    return (uint64_t[]){kinds, two, three, three * (kinds + 3)}[alike];
+}
+
+/* `keys` describes the suits, from the top. */
+ALWAYS_INLINE uint64_t index_suits(const lethe_indexer *indexer, uint64_t *keys,
+                                   unsigned *renaming) {
+    /* A key ends in its suit's own name, so that suits outside the deck sort last. */
+    for (int suit = 0; suit < LETHE_SUITS; suit++)
+        keys[suit] = keys[suit] << 2 | (3 - suit);
+    order_pair(keys, 0, 1), order_pair(keys, 2, 3), order_pair(keys, 0, 2);
+    order_pair(keys, 1, 3), order_pair(keys, 1, 2);
+    uint64_t shapes = 0, index = 0;
+    unsigned names = 0;
+    for (int suit = 0; suit < LETHE_SUITS; suit++) {
+        names |= (3 - suit) << (2 * (keys[suit] & 3));
+        keys[suit] >>= 2;
+        shapes = shapes << SHAPE_BITS | keys[suit] >> 32;
+    }
+    *renaming = names;
+
+    const layout *layout = layout_with(indexer, shapes);
+    for (int suit = 0; suit < LETHE_SUITS; suit++)
+        index += layout->step[suit] * rising((uint32_t)keys[suit], layout->alike[suit]);
+    return layout->first_index + index / ORDERS;
+}
+
+uint64_t index_set(const lethe_indexer *indexer, uint64_t cards, unsigned *renaming) {
+    uint64_t keys[LETHE_SUITS];
+    for (int suit = 0; suit < LETHE_SUITS; suit++) {
+        uint32_t ranks = suit_ranks(cards, 3 - suit);
+        keys[suit] = (uint64_t)indexer->shape_of[ranks] << 32 | indexer->pattern_of[ranks];
+    }
+    return index_suits(indexer, keys, renaming);
+}
+
 uint64_t index_deal(const lethe_indexer *indexer, const uint8_t *deal, unsigned *renaming) {
     /* Counted from the top, a short deck's suits and ranks start at 0. */
     uint16_t held[LETHE_SUITS][LETHE_MAX_GROUPS] = {0};
@@ -170,29 +236,10 @@ uint64_t index_deal(const lethe_indexer *indexer, const uint8_t *deal, unsigned 
             int from_top = LETHE_DECK - 1 - *deal++;
             held[from_top & 3][group] |= 1 << (from_top >> 2);
         }
-
-    /* A key ends in its suit's own name, so that suits outside the deck sort last. */
-    uint64_t keys[LETHE_SUITS], shapes = 0;
+    uint64_t keys[LETHE_SUITS];
     for (int suit = 0; suit < LETHE_SUITS; suit++)
-        keys[suit] = describe_suit(indexer, held[suit]) << 2 | (3 - suit);
-    order_pair(keys, 0, 1), order_pair(keys, 2, 3), order_pair(keys, 0, 2);
-    order_pair(keys, 1, 3), order_pair(keys, 1, 2);
-    *renaming = 0;
-    for (int suit = 0; suit < LETHE_SUITS; suit++) {
-        *renaming |= (3 - suit) << (2 * (keys[suit] & 3));
-        keys[suit] >>= 2;
-        shapes = shapes << SHAPE_BITS | keys[suit] >> 32;
-    }
-
-    const layout *layout = layout_with(indexer, shapes);
-    uint64_t index = layout->first_index, radix = 1;
-    for (int suit = 0, run; suit < indexer->suits; suit += run) {
-        run = run_length(indexer, layout, suit);
-        for (int i = 0; i < run; i++)
-            index += radix * multisets((uint32_t)keys[suit + i], run - i);
-        radix *= multisets(layout->patterns[suit], run);
-    }
-    return index;
+        keys[suit] = describe_suit(indexer, held[suit]);
+    return index_suits(indexer, keys, renaming);
 }
 
 void lethe_index(const lethe_indexer *indexer, const uint8_t *deals, size_t count,

@@ -1,4 +1,5 @@
 #include "cards/cardset.h"
+#include "play/betting_text.h"
 #include "play/translation.h"
 #include "players.h"
 
@@ -25,4 +26,24 @@ void lethe_strategy_observe(lethe_strategy_hand *hand, const lethe_state *before
     bool smaller = taken.smaller_chance >= 1 ||
                    lethe_draw(~hand->seed, hand->hand, before->actions) < taken.smaller_chance;
     hand->node = smaller ? taken.smaller : taken.larger;
+}
+
+static bool would_take(lethe_strategy_hand *hand, const lethe_state *state, lethe_action action) {
+    int32_t node = hand->node;
+    if (same_action(lethe_strategy_act(hand, state), action))
+        return true;
+    hand->node = node;
+    return false;
+}
+
+bool lethe_strategy_follow(lethe_strategy_hand *hand, int position, const char *betting,
+                           lethe_state *state) {
+    hand->node = 0;
+    lethe_start(hand->game, state);
+    for (lethe_action action; take_action(&betting, hand->game, state, &action);) {
+        if (state->actor != position || !would_take(hand, state, action))
+            lethe_strategy_observe(hand, state, action);
+        lethe_apply(hand->game, state, action.kind, action.size);
+    }
+    return !*betting;
 }

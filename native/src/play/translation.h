@@ -11,6 +11,10 @@ static inline int32_t effective_stack(const lethe_game *game) {
     return game->stacks[0] < game->stacks[1] ? game->stacks[0] : game->stacks[1];
 }
 
+static inline bool same_action(lethe_action a, lethe_action b) {
+    return a.kind == b.kind && a.size == b.size;
+}
+
 /* Whether the node decides this turn. If not, the abstract hand is waiting. */
 static inline bool in_step(const lethe_node *at, const lethe_state *state) {
     return at->kind == LETHE_DECISION && at->round == state->round && at->actor == state->actor;

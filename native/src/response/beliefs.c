@@ -55,10 +55,6 @@ static void carry_branch(const lethe_lbr *lbr, const target_hands *hands, const 
     carry(lbr, range, 1, node, after);
 }
 
-static bool same_action(lethe_action a, lethe_action b) {
-    return a.kind == b.kind && a.size == b.size;
-}
-
 static void carry_answer(const lethe_lbr *lbr, const target_hands *hands, const belief *from,
                          const lethe_state *state, lethe_action action, beliefs *after) {
     const lethe_node *nodes = lbr->policy->nodes, *at = &nodes[from->node];
