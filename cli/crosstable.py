@@ -15,7 +15,8 @@ def crosstable(
     paths: Annotated[
         list[Path],
         typer.Argument(
-            metavar="PATH...", help="Result folders, ACPC logs, or folders or archives of logs."
+            metavar="PATH...",
+            help="Result folders, ACPC or PHH logs, or folders or archives of logs.",
         ),
     ],
     game: LogGame = None,
@@ -24,13 +25,19 @@ def crosstable(
         bool,
         typer.Option("--all-in-equity", help="Also score logs' early all-ins by exact equity."),
     ] = False,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Leave a player out, with its hands. May be repeated."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Print who won how much from whom, with 95% intervals and both rankings."""
     from lethe.matchserver import Crosstable, load_results, render
 
     with progress() as report:
-        results = load_results(*paths, game=game, all_in_equity=all_in_equity, progress=report)
+        results = load_results(
+            *paths, game=game, all_in_equity=all_in_equity, exclude=exclude or (), progress=report
+        )
     text = render(Crosstable.of(results), Format.JSON if as_json else format)
     # A report is UTF-8 wherever it is made, as its HTML declares.
     sys.stdout.buffer.write(text.encode())

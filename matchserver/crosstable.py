@@ -11,6 +11,13 @@ from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name
 from lethe.matchserver.results import Results
 from lethe.matchserver.statistics.intervals import Basis, estimate
+from lethe.matchserver.statistics.log_pairing import is_logged
+from lethe.matchserver.statistics.pooled import (
+    is_even_round_robin,
+    missing_pairings,
+    pooled_estimate,
+    pooled_places,
+)
 from lethe.matchserver.statistics.rankings import Place, rank
 from lethe.matchserver.statistics.summary import MatchSummary
 
@@ -54,6 +61,8 @@ class Standing:
     seconds: float | None = None
     faults: int | None = None
     failed: str | None = None  # The reason.
+    pooled_mean: float | None = None  # Each hand counts alike here, and each pairing in `mean`.
+    pooled_ci95: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,9 @@ class Crosstable:
             for pair in permutations(match.players, 2):
                 met[pair].append(match)
         places = rank(results.matches)
+        if _is_pooled(results):
+            bankroll = pooled_places(results.matches)
+            places = {name: (bankroll[name], runoff) for name, (_, runoff) in places.items()}
         standings = [_standing(results, name, played[name], places.get(name)) for name in played]
         standings.sort(key=lambda row: (row.bankroll_rank or inf, row.player))
         pairs = [
@@ -87,6 +99,22 @@ class Crosstable:
     @property
     def players(self) -> list[str]:
         return [row.player for row in self.standing_rows]
+
+    @property
+    def pooled(self) -> bool:
+        """Whether `pooled_mean` gives the order of the players, as it does for uneven logs."""
+        return _is_pooled(self.results)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the table should know."""
+        failed = {failure.player for failure in self.results.failures}
+        if not missing_pairings(self.results.matches, failed):
+            return list(self.results.notes)
+        unlike = (
+            "The players met different opponents, so their places do not compare like with like."
+        )
+        return [unlike, *self.results.notes]
 
     @property
     def pairs(self) -> "pd.DataFrame":
@@ -114,8 +142,13 @@ class Crosstable:
             "pairs": [asdict(row) for row in self.pair_rows],
             "standings": [asdict(row) for row in self.standing_rows],
             "failures": [asdict(failure) for failure in self.results.failures],
-            "notes": list(self.results.notes),
+            "notes": self.notes,
+            "ranked_by": "pooled_mean" if self.pooled else "mean",
         }
+
+
+def _is_pooled(results: Results) -> bool:
+    return any(map(is_logged, results.matches)) and not is_even_round_robin(results.matches)
 
 
 def _pair(results: Results, player: str, opponent: str, matches: list[MatchSummary]) -> Pair:
@@ -143,6 +176,7 @@ def _standing(
         return Standing(player, failed=failed)
     bankroll, runoff = places
     raw = estimate(matches, player, results.game.big_blind)
+    pooled = pooled_estimate(matches, player, results.game.big_blind)
     seconds = [match.seconds[match.players.index(player)] for match in matches if match.seconds]
     faults = [match.faults[match.players.index(player)] for match in matches if match.faults]
     return Standing(
@@ -158,6 +192,8 @@ def _standing(
         seconds=sum(seconds) if seconds else None,
         faults=sum(faults) if faults else None,
         failed=failed,
+        pooled_mean=pooled.mean,
+        pooled_ci95=_finite(pooled.ci95),
     )
 
 

@@ -1,8 +1,7 @@
 """Results from result folders and from anyone's ACPC logs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,13 @@ from numpy.typing import NDArray
 
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
-from lethe.game.gamefile import game_name, load_game
+from lethe.game.gamefile import load_game
 from lethe.game.logs.hands import Hands
 from lethe.game.logs.reader import Event, LoggedMatch, WrongScore, read_logs
 from lethe.game.logs.sources import open_logs, walk, warn
 from lethe.matchserver.results import Results
 from lethe.matchserver.runs.folder import is_result_folder, read_folder
+from lethe.matchserver.runs.merging import check_one_game, merged, renamed, tell_apart, without
 from lethe.matchserver.statistics.log_pairing import LoggedSeating, hand_type, summarise_seatings
 from lethe.native.logscan import Verdict
 from lethe.workers.progress import Progress, silent
@@ -27,16 +27,19 @@ def load_results(
     *paths: str | Path,
     game: Game | str | Path | None = None,
     all_in_equity: bool = False,
+    exclude: Iterable[str] = (),
     progress: Progress = silent,
 ) -> Results:
     """Read result folders, logs, and folders or archives of logs, all of one game.
 
-    `all_in_equity` also scores the logs' early all-ins by their exact equity.
+    `all_in_equity` also scores the logs' early all-ins by their exact equity. `exclude` names
+    players to leave out, with every hand at their tables.
     """
     places = [Path(path) for path in paths]
     given = game if game is None or isinstance(game, Game) else load_game(game)
     folders = result_folders(places)
-    parts = [(str(folder), read_folder(folder)) for folder in folders]
+    renamings, notes = tell_apart(folders)
+    parts = [(str(folder), renamed(read_folder(folder), renamings[folder])) for folder in folders]
     for name, part in parts:
         if all_in_equity and not all(match.adjusted for match in part.matches):
             warn(f"{name} was played without --all-in-equity, and keeps only raw figures")
@@ -51,8 +54,11 @@ def load_results(
         raise InputError(f"found no hands and no result folder in {', '.join(map(str, paths))}")
 
     games = [("the game that was given", given)] if given else []
-    _check_one_game(games + [(name, part.game) for name, part in parts])
-    return _merged(parts)
+    check_one_game(games + [(name, part.game) for name, part in parts])
+    results = merged(parts)
+    results = replace(results, notes=(*notes, *results.notes))
+    names = [exclude] if isinstance(exclude, str) else list(exclude)
+    return without(results, names) if names else results
 
 
 def result_folders(paths: Iterable[Path]) -> list[Path]:
@@ -77,7 +83,7 @@ class _Collector:
             if len(set(match.players)) < len(match.players):
                 raise InputError(f"{match.where}, names: two players have the same name")
             first = next(iter(self._records), match)
-            _check_one_game([(each.where, each.game) for each in (first, match)])
+            check_one_game([(each.where, each.game) for each in (first, match)])
             self._records[match] = bytearray()
         self._check(match, hands)
         self._records[match] += self._kept(hands).tobytes()
@@ -128,30 +134,3 @@ class _Collector:
             payoffs[early] = hands.equities(early)
             kept["adjusted"][by_player] = payoffs
         return kept
-
-
-def _check_one_game(games: Iterable[tuple[str, Game]]) -> None:
-    (first_name, first), *others = games
-    for name, game in others:
-        if game != first:
-            one, other = (game_name(each) or "a custom game" for each in (first, game))
-            raise InputError(
-                f"one table cannot mix games: {first_name} is {one}, but {name} has other rules "
-                f"({other})"
-            )
-
-
-def _merged(parts: Sequence[tuple[str, Results]]) -> Results:
-    """Folders that were copied, or continued elsewhere, have matches in common."""
-    matches = list(parts[0][1].matches)
-    for name, part in parts[1:]:
-        seen = set(matches)
-        new = [match for match in part.matches if match not in seen]
-        if repeats := len(part.matches) - len(new):
-            warn(f"{name} repeats {repeats:,} matches that were read already; they count once")
-        matches += new
-    joined = {
-        field: tuple(dict.fromkeys(chain.from_iterable(getattr(part, field) for _, part in parts)))
-        for field in ("players", "failures", "capped", "notes")
-    }
-    return replace(parts[0][1], matches=tuple(matches), **joined)  # type: ignore[arg-type]

@@ -14,8 +14,8 @@ from lethe.matchserver.crosstable import Crosstable, Pair
 from lethe.matchserver.output import layout
 from lethe.matchserver.output.formats import Format
 from lethe.matchserver.output.layout import Cell, Grid
+from lethe.matchserver.output.text import aligned, grid_text, is_too_wide, remarks_text
 
-_PAGE_WIDTH = 100  # characters
 _LATEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
     | {char: f"{{{char}}}" for char in "[]*`"}  # After \\ or in a ligature they would be markup.
@@ -32,11 +32,8 @@ def render(table: Crosstable, format: Format | str = Format.TEXT) -> str:
 
 
 def _text(crosstable: Crosstable) -> str:
-    parts = [layout.headline(crosstable)]
-    for grid in _grids(crosstable):
-        rows = _aligned([grid.header, *([cell.text for cell in row] for row in grid.rows)])
-        parts.append("\n".join([grid.title, *("  ".join(row).rstrip() for row in rows)]))
-    parts.append("\n".join(layout.cautions(crosstable) + layout.explanations(crosstable)))
+    remarks = remarks_text(layout.cautions(crosstable) + layout.explanations(crosstable))
+    parts = [layout.headline(crosstable), *map(grid_text, _grids(crosstable)), remarks]
     return "\n\n".join(parts) + "\n"
 
 
@@ -48,7 +45,7 @@ def _markdown(crosstable: Crosstable) -> str:
     parts = [layout.headline(crosstable)]
     for grid in _grids(crosstable):
         body = [[escape(cell.text) for cell in row] for row in grid.rows]
-        header, *rows = _aligned([[escape(name).ljust(3) for name in grid.header], *body])
+        header, *rows = aligned([[escape(name).ljust(3) for name in grid.header], *body])
         rule = ["-" * cell_len(header[0]), *(":".rjust(cell_len(name), "-") for name in header[1:])]
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
         parts += [f"**{grid.title}**", "\n".join(lines)]
@@ -67,7 +64,7 @@ def _latex(crosstable: Crosstable) -> str:
     lines = [f"% {layout.headline(crosstable)}"]
     for grid in _grids(crosstable):
         header = [name.translate(_LATEX) for name in grid.header]
-        head, *rows = _aligned([header, *([entry(cell) for cell in row] for row in grid.rows)])
+        head, *rows = aligned([header, *([entry(cell) for cell in row] for row in grid.rows)])
         lines += [f"% {grid.title}", rf"\begin{{tabular}}{{l{'r' * (len(head) - 1)}}}", r"\hline"]
         lines += [" & ".join(head) + r" \\", r"\hline", *(" & ".join(row) + r" \\" for row in rows)]
         lines += [r"\hline", r"\end{tabular}", ""]
@@ -115,8 +112,7 @@ def _grids(crosstable: Crosstable) -> list[Grid]:
 
 def _fitted(grid: Grid) -> Grid:
     """Head the columns with the rows' numbers, if names would make the crosstable too wide."""
-    header = _aligned([grid.header, *([cell.text for cell in row] for row in grid.rows)])[0]
-    if cell_len("  ".join(header)) <= _PAGE_WIDTH:
+    if not is_too_wide(grid):
         return grid
     labels = [f"({number})" for number in range(1, len(grid.header))]
     rows = [
@@ -124,17 +120,6 @@ def _fitted(grid: Grid) -> Grid:
         for label, (name, *cells) in zip(labels, grid.rows, strict=True)
     ]
     return Grid(grid.title, ["", *labels], rows)
-
-
-def _aligned(rows: list[list[str]]) -> list[list[str]]:
-    """Pad the first column on the right, and the others on the left."""
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-
-    def padded(column: int, text: str) -> str:
-        gap = " " * (widths[column] - cell_len(text))
-        return gap + text if column else text + gap
-
-    return [[padded(*entry) for entry in enumerate(row)] for row in rows]
 
 
 _RENDERERS = {

@@ -14,6 +14,7 @@ _BASES = {
     "matches": "whole matches as samples, where a player may have adapted",
 }
 _MAX_LISTED = 5
+_MANY_PLAYERS = 12
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,12 @@ def is_adjusted(crosstable: Crosstable) -> bool:
 
 
 def crosstable_grids(crosstable: Crosstable) -> list[Grid]:
-    """The crosstable, and the same by all-in equity if the results have it."""
+    """The crosstable, and the same by all-in equity if the results have it.
+
+    Many players at larger tables, or many who never met, leave no square that could be read.
+    """
+    if _is_unwieldy(crosstable):
+        return []
     grids = [_crosstable_grid(crosstable, "Winnings of the row player, mb/h", adjusted=False)]
     if is_adjusted(crosstable):
         grids.append(
@@ -60,11 +66,19 @@ def crosstable_grids(crosstable: Crosstable) -> list[Grid]:
 
 def standings_grid(crosstable: Crosstable) -> Grid:
     rows, digits = crosstable.standing_rows, _decimals(crosstable)
+    by_pairing = [_rate(row, digits, adjusted=False) for row in rows]
+    pooled = [rate_cell(row.pooled_mean, row.pooled_ci95, digits) for row in rows]
+    equity = [_rate(row, digits, adjusted=True) for row in rows]
+    if not _rates_differ(crosstable):
+        rates = {"mb/h": pooled if crosstable.pooled else by_pairing, "by equity": equity}
+    elif crosstable.pooled:
+        rates = {"pooled mb/h": pooled, "by pairing": by_pairing, "by equity": equity}
+    else:
+        rates = {"mb/h": by_pairing, "by equity": equity, "pooled": pooled}
     columns = {
         "player": [Cell(printable(row.player)) for row in rows],
         "hands": [Cell(f"{row.hands:,}") for row in rows],
-        "mb/h": [_rate(row, digits, adjusted=False) for row in rows],
-        "by equity": [_rate(row, digits, adjusted=True) for row in rows],
+        **rates,
         "bankroll": [_place(row.bankroll_rank, row.bankroll_places) for row in rows],
         "run-off": [_place(row.runoff_rank, row.runoff_places) for row in rows],
         "faults": [Cell(f"{row.faults:,}" if row.faults else "") for row in rows],
@@ -85,8 +99,17 @@ def explanations(crosstable: Crosstable) -> list[str]:
         _BASES[basis] for basis in _BASES if any(p.basis == basis for p in crosstable.pair_rows)
     ]
     lines = [f"± is a 95% interval, with {'; and '.join(bases)}."] if bases else []
-    if crosstable.results.game.players > 2:
+    if _is_unwieldy(crosstable):
+        lines.append("There are too many players for a crosstable; --format csv has every pair.")
+    elif crosstable.results.game.players > 2:
         lines.append("A cell covers the tables at which both players sat.")
+    if _rates_differ(crosstable):
+        lines.append(
+            "The two rates differ because some pairings played more hands than others. Pooled, "
+            "each hand counts alike; in the other rate, each pairing does."
+        )
+        if crosstable.pooled:
+            lines.append("The bankroll places go by the pooled rate, and the run-off by pairings.")
     lines.append(f"A percentage says how often {RESAMPLES:,} resamples gave the same place.")
     return lines
 
@@ -104,10 +127,21 @@ def _cautions(crosstable: Crosstable) -> Iterator[str]:
     for match in results.matches:
         if not match.duplicate:
             unpaired[match.pairing] = unpaired.get(match.pairing, 0) + match.hands
-    if unpaired:
+    if len(unpaired) > _MAX_LISTED:
+        yield (
+            "Unpaired hands are counted, but their luck does not cancel: "
+            f"{sum(unpaired.values()):,}, in {len(unpaired):,} pairings."
+        )
+    elif unpaired:
         counts = [f"{hands:,} of {' v '.join(sorted(names))}" for names, hands in unpaired.items()]
         yield f"Unpaired hands are counted, but their luck does not cancel: {_some(counts)}."
-    yield from results.notes
+    yield from crosstable.notes
+
+
+def _is_unwieldy(crosstable: Crosstable) -> bool:
+    players = len(crosstable.standing_rows)
+    sparse = 2 * len(crosstable.pair_rows) < players * (players - 1)
+    return players > _MANY_PLAYERS and (sparse or crosstable.results.game.players > 2)
 
 
 def _some(items: list[str]) -> str:
@@ -133,6 +167,16 @@ def _crosstable_grid(crosstable: Crosstable, title: str, adjusted: bool) -> Grid
     return Grid(title, ["", *map(printable, players)], rows)
 
 
+def _rates_differ(crosstable: Crosstable) -> bool:
+    """Whether some player's two rates differ in the figures that are shown."""
+    digits = _decimals(crosstable)
+    return any(
+        round(row.mean - row.pooled_mean, digits)
+        for row in crosstable.standing_rows
+        if row.mean is not None and row.pooled_mean is not None
+    )
+
+
 def _decimals(crosstable: Crosstable) -> int:
     """Enough to give the narrowest interval two figures."""
     narrowest = min((pair.ci95 for pair in crosstable.pair_rows if pair.ci95), default=10)
@@ -141,6 +185,10 @@ def _decimals(crosstable: Crosstable) -> int:
 
 def _rate(row: Pair | Standing, digits: int, adjusted: bool) -> Cell:
     mean, ci95 = (row.adjusted_mean, row.adjusted_ci95) if adjusted else (row.mean, row.ci95)
+    return rate_cell(mean, ci95, digits)
+
+
+def rate_cell(mean: float | None, ci95: float | None, digits: int = 0) -> Cell:
     if mean is None:
         return Cell()
     width = "?" if ci95 is None else f"{ci95:.{digits}f}"

@@ -114,10 +114,10 @@ def read_folder(path: Path) -> Results:
         journal = (path / JOURNAL).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path / JOURNAL}: {error.strerror}") from error
-    return Contents(_read_manifest(path), _records(path, journal)).results()
+    return Contents(read_manifest(path), _records(path, journal)).results()
 
 
-def _read_manifest(folder: Path) -> Manifest:
+def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     text = read_text(path)
     try:
@@ -159,7 +159,7 @@ class Folder(Contents):
         lines = journal.read()
         if lines and not is_result_folder(path):
             raise InputError(f"{path} has matches, but its {MANIFEST} is missing")
-        manifest = _read_manifest(path) if is_result_folder(path) else new
+        manifest = read_manifest(path) if is_result_folder(path) else new
         super().__init__(manifest, _records(path, lines))
         journal.truncate(lines.rfind(b"\n") + 1)
         remove_partial_writes(path / MANIFEST)

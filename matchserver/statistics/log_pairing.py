@@ -16,6 +16,7 @@ from lethe.matchserver.statistics.summary import MatchSummary, block_size, winni
 _PROBE = 16  # A seating's first hands, by which its likes are looked up.
 _BLOCKS = 30_000  # Among all matches. These summaries are not stored, so they can be fine.
 _MIN_BLOCKS = 8
+_LABEL = "log "  # What `cards` starts with.
 _COUNT_BITS = 6  # How often a player held each of up to ten positions fits in 64 bits.
 
 
@@ -38,6 +39,11 @@ class LoggedSeating:
     hands: NDArray[np.void]  # Of `hand_type`, with rising numbers.
 
 
+def is_logged(match: MatchSummary) -> bool:
+    """Whether a summary was made from logs, whose pairings nobody may have planned."""
+    return match.cards.startswith(_LABEL)
+
+
 def summarise_seatings(seatings: Sequence[LoggedSeating]) -> list[MatchSummary]:
     """All the hands that one table played with the same cards make one sample."""
     families = _alike(_without_copies(seatings), "hole_hash")
@@ -46,7 +52,7 @@ def summarise_seatings(seatings: Sequence[LoggedSeating]) -> list[MatchSummary]:
         by_players = defaultdict(list)
         for seating in family:
             by_players[seating.players].append(seating)
-        tables += [(f"log {cards}", table) for table in by_players.values()]
+        tables += [(f"{_LABEL}{cards}", table) for table in by_players.values()]
     blocks = max(_BLOCKS // max(len(tables), 1), _MIN_BLOCKS)
     return [summary for cards, table in tables for summary in _summaries(table, cards, blocks)]
 
