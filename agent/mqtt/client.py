@@ -7,7 +7,6 @@ import ssl
 from typing import Any
 
 import aiomqtt
-from paho.mqtt.reasoncodes import ReasonCode
 
 from lethe.agent.mqtt.broker import Broker
 
@@ -57,7 +56,7 @@ class Client(aiomqtt.Client):
         super()._on_connect(*arguments)
 
     def _on_publish(self, *arguments: Any) -> None:
-        reason: ReasonCode = arguments[-2]
+        *_, reason, _ = arguments
         self.refusal = str(reason).lower() if reason.is_failure else None
         super()._on_publish(*arguments)
 
