@@ -3,7 +3,7 @@
 import io
 import sys
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from lethe.game.errors import LetheError
 
@@ -35,19 +35,38 @@ def application(arguments: list[str]) -> "typer.Typer":
     """The command line. A known command is loaded alone."""
     import typer
 
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
+    about = typer.Option("--version", help="Show the version and exit.", callback=_version)
 
     @app.callback()
-    def lethe() -> None:
+    def lethe(version: Annotated[bool, about] = False) -> None:
         """Train poker agents, deal ACPC matches and rank players in duplicate tournaments."""
 
-    for name in [name for name in COMMANDS if arguments[:1] == [name]] or COMMANDS:
+    named = [name for name in COMMANDS if arguments[:1] == [name]]
+    for name in named or (COMMANDS[:1] if arguments == ["--version"] else COMMANDS):
         command = getattr(import_module(f"lethe.cli.{name}"), name)
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
             app.command(name)(command)
     return app
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"lethe {version('lethe-poker')}")
+        sys.exit()
+
+
+def _run(app: "typer.Typer", arguments: list[str]) -> None:
+    from typer.main import get_command
+
+    from lethe.cli.help import make_plain
+
+    make_plain(command := get_command(app))
+    command(arguments, prog_name="lethe")
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -58,7 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
         if arguments and (name := arguments[0]) in PLAIN_COMMANDS:
             getattr(import_module(f"lethe.cli.{name}"), name)(arguments[1:])
         else:
-            application(arguments)(arguments, prog_name="lethe")
+            _run(application(arguments), arguments)
     except KeyboardInterrupt:
         sys.exit(130)
     except MemoryError:
