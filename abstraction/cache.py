@@ -12,7 +12,7 @@ from lethe.files.tensors import Arrays, TensorFormat
 from lethe.game.errors import InputError, LetheError
 
 # The version is part of the folder's name, so releases that differ do not undo each other's work.
-_FORMAT = TensorFormat("table", version=1)
+_FORMAT = TensorFormat("table", version=1, checks_once=True)
 _log = logging.getLogger(__name__)
 _mapped: dict[Path, Arrays] = {}
 

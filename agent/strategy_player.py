@@ -1,10 +1,7 @@
 """Playing a trained strategy."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Self
-
-import numpy as np
 
 from lethe.abstraction.tables import deck_of
 from lethe.agent.player import Player
@@ -12,8 +9,8 @@ from lethe.game import Action, ActionKind, Game, View
 from lethe.game.cards import Cards
 from lethe.game.equivalence import checked_conversion
 from lethe.native.decision import StrategyHand
-from lethe.native.ranges import range_after
 from lethe.native.tree import NativeStrategy
+from lethe.solver.reading import ranges
 from lethe.solver.strategy import Strategy
 
 _WITHOUT_SIZE = Action.fold(), Action.call(), Action.raise_()
@@ -65,19 +62,11 @@ class StrategyPlayer(Player):
         """By position, each hand's chance of having bet as that position did, by this strategy.
 
         A player that re-solves the rest of the hand starts from these. They use only what both
-        players can see, and they need the tables.
+        players can see, so they average over translations. An action that no hand would have taken
+        tells nothing, and leaves its range as it was.
         """
-        deck, nodes = deck_of(self.game), self.strategy.tree.nodes
-        buckets = self.policy().bucketing.of_boards([view.board])[0]
-        reach = np.ones((2, len(deck.hands)))
-        hand, states = self._hand(view), [s for s, _ in view.state.history()] + [view.state]
-        path = [hand.follow(view.position, state.betting) for state in states]
-        for before, after in pairwise(path):
-            if after != before:
-                first, round_, actor = nodes[before][["first_child", "round", "actor"]].item()
-                reach[actor] = range_after(
-                    self.policy(), before, after - first, buckets[round_], reach[actor]
-                )
+        self._turn_to(view.game)
+        deck, reach = deck_of(self.game), ranges(self.strategy, view.state, view.board)
         live = deck.live(deck.checked_boards([view.board]))[0]
         hands = list(map(tuple, deck.hands[live].tolist()))
         return [dict(zip(hands, row[live].tolist(), strict=True)) for row in reach]

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lethe.cli.output import Json, print_json
+from lethe.cli.output import Json, note, print_json
 from lethe.game import Action, InputError, load_game
+from lethe.game.equivalence import conversion
 
 if TYPE_CHECKING:
     from lethe.solver import Strategy
     from lethe.solver.description import Chart
+    from lethe.solver.reading import Reading
 
 
 def show(
@@ -27,8 +29,13 @@ def show(
     tree: Annotated[bool, typer.Option("--tree", help="Print the betting tree instead.")] = False,
     rounds: Annotated[int, typer.Option(min=1, help="How many rounds of the tree.")] = 1,
     game: Annotated[
-        str, typer.Option(help="Which bundled strategy: limit or nolimit.", metavar="G")
-    ] = "limit",
+        str | None,
+        typer.Option(
+            help="A .game file or a bundled name.",
+            metavar="G",
+            show_default="a strategy's own, or limit",
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Show a strategy's facts and preflop chart, its betting tree, or its play in one state."""
@@ -37,7 +44,12 @@ def show(
     from lethe.solver.description import describe
 
     bundled = str(file) == "lethe" and not file.is_file()
-    strategy = Strategy.load(bundled_strategy(load_game(game)) if bundled else file)
+    rules = load_game(game or "limit")
+    strategy = Strategy.load(bundled_strategy(rules) if bundled else file)
+    if game and conversion(strategy.game, rules):
+        strategy = strategy.for_game(rules)
+    elif game:
+        note(f"lethe: {file} cannot play {game}, and is shown in its own game")
     if state:
         data, text = _decision(strategy, state)
     elif tree:
@@ -60,13 +72,34 @@ def _named(probabilities: dict[Action, float]) -> dict[str, float]:
 
 def _decision(strategy: "Strategy", message: str) -> _Shown:
     from lethe.game.protocol import parse_view
+    from lethe.solver.reading import play_in
 
     try:
         view = parse_view(strategy.game, message.strip())
     except InputError as error:
         raise InputError(f"cannot read the state {message!r}: {error}") from None
-    chances = _named(strategy.probabilities(view))
-    return {"probabilities": chances}, "\n".join(f"{a:<8}{p:7.2%}" for a, p in chances.items())
+    probabilities, readings = play_in(strategy, view)
+    chances, read = _named(probabilities), [_reading(one) for one in readings]
+    lines = [f"{action:<8}{chance:7.2%}" for action, chance in chances.items()]
+    if any(list(one["read_as"]) != [one["bet"]] for one in read):
+        lines += [
+            "",
+            "How it read the bets, in the chips of its own tree:",
+            *map(_reading_line, read),
+        ]
+    return {"probabilities": chances, "readings": read}, "\n".join(lines)
+
+
+def _reading(reading: "Reading") -> dict[str, Any]:
+    read_as = {str(action or "nothing"): chance for action, chance in reading.taken_for.items()}
+    return {"after": reading.state.betting, "bet": str(reading.action), "read_as": read_as}
+
+
+def _reading_line(reading: dict[str, Any]) -> str:
+    ways = reading["read_as"]
+    words = (f"{way} ({chance:.0%})" if len(ways) > 1 else way for way, chance in ways.items())
+    where = f"after {reading['after']}" if reading["after"] else "at the start"
+    return f"  {reading['bet']} {where}: as {' or '.join(words)}"
 
 
 def _tree(strategy: "Strategy", rounds: int) -> _Shown:

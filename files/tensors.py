@@ -6,6 +6,7 @@ so they are streamed out and memory-mapped in here, and the tests hold them agai
 
 import json
 import mmap
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from lethe.files.atomic import atomic_write
+from lethe.files.checked import CheckRecord
 from lethe.files.errors import InputError
 
 Arrays = dict[str, NDArray[Any]]
@@ -35,6 +37,7 @@ class TensorFormat:
 
     name: str
     version: int
+    checks_once: bool = False  # Whether a large file is trusted while its stamp stays the same.
 
     def write(self, path: Path, facts: Any, arrays: Mapping[str, NDArray[Any]]) -> None:
         # Wider items come first, which aligns every array: the container allows no padding.
@@ -56,7 +59,7 @@ class TensorFormat:
 
     def read(self, path: Path) -> tuple[Any, Arrays]:
         """The facts, and the arrays mapped read-only."""
-        contents = self._map(path)
+        contents, status = self._map(path)
         header, data_start = self._header(path, contents)
         with self.checking(path):
             metadata = header.pop("__metadata__")
@@ -64,8 +67,12 @@ class TensorFormat:
             if len(contents) != size:
                 raise ValueError(f"it has {len(contents):,} bytes, and should have {size:,}")
             arrays = {name: _array(contents, data_start, entry) for name, entry in header.items()}
-            if _checksum(metadata["facts"], arrays) != metadata["xxh3"]:
-                raise ValueError("its checksum does not match")
+            record = CheckRecord(status, metadata["xxh3"]) if self.checks_once else None
+            if not (record and record.holds()):
+                if _checksum(metadata["facts"], arrays) != metadata["xxh3"]:
+                    raise ValueError("its checksum does not match")
+                if record:
+                    record.keep()
             return json.loads(metadata["facts"]), arrays
 
     @contextmanager
@@ -77,10 +84,11 @@ class TensorFormat:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"the {self.name} {path} is damaged: {cause}") from error
 
-    def _map(self, path: Path) -> mmap.mmap:
+    def _map(self, path: Path) -> tuple[mmap.mmap, os.stat_result]:
         try:
             with path.open("rb") as file:
-                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                status = os.fstat(file.fileno())
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), status
         except (OSError, ValueError) as error:
             cause = error.strerror if isinstance(error, OSError) else "it is empty"
             raise InputError(f"cannot read the {self.name} {path}: {cause}") from error

@@ -38,10 +38,10 @@ class Tree:
             raise ValueError("a betting tree must be a list of nodes")
         self.nodes = nodes
         _check_links(nodes, rounds)
-        decisions = nodes[nodes["kind"] == NodeKind.DECISION]
-        by_round = [decisions[decisions["round"] == round_] for round_ in range(rounds)]
+        decides = nodes["kind"] == NodeKind.DECISION
+        by_round = [np.flatnonzero(decides & (nodes["round"] == n)) for n in range(rounds)]
         self.decisions = [len(some) for some in by_round]
-        self.columns = [_count_columns(some) for some in by_round]
+        self.columns = [_count_columns(nodes["column"][n], nodes["actions"][n]) for n in by_round]
         self.pointer = ffi.from_buffer("lethe_node[]", nodes)
 
     def normalise(
@@ -76,12 +76,12 @@ def _check_links(nodes: NDArray[np.void], rounds: int) -> None:
     # The children of the decisions must tile every node but the root.
     parents = np.flatnonzero(decides)
     parents = parents[np.argsort(nodes["first_child"][parents])]
-    bounds = np.cumsum([1, *actions[parents]])
-    tiled = np.array_equal(bounds, [*nodes["first_child"][parents], len(nodes)])
+    bounds = np.cumsum(children := np.append(1, actions[parents]))
+    tiled = np.array_equal(bounds, np.append(nodes["first_child"][parents], len(nodes)))
     if not (tiled and decides[0] and np.all(bounds[:-1] > parents)):
         raise ValueError("the betting tree's nodes do not form a tree")
 
-    parent = np.repeat([0, *parents], [1, *actions[parents]])
+    parent = np.repeat(np.append(0, parents), children)
     step = nodes["round"].astype(np.int64) - nodes["round"][parent]
     if nodes["round"][0] or np.any(decides & (step != 0) & (step != 1)):
         raise ValueError("the betting tree's rounds are out of order")
@@ -91,10 +91,10 @@ def _check_links(nodes: NDArray[np.void], rounds: int) -> None:
         raise ValueError("the betting tree is too deep")
 
 
-def _count_columns(decisions: NDArray[np.void]) -> int:
-    in_order = decisions[np.argsort(decisions["column"])]
-    ends = np.cumsum(in_order["actions"], dtype=np.int64)
-    if not np.array_equal(ends - in_order["actions"], in_order["column"]):
+def _count_columns(first: NDArray[np.int32], actions: NDArray[np.uint8]) -> int:
+    order = np.argsort(first)
+    ends = np.cumsum(actions[order], dtype=np.int64)
+    if not np.array_equal(ends - actions[order], first[order]):
         raise ValueError("the betting tree's columns overlap or leave gaps")
     return int(ends[-1]) if len(ends) else 0
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lethe.abstraction import BettingTree
 from lethe.game.errors import InputError
+from lethe.native.packing import unpack
 from lethe.native.threads import in_chunks
 from lethe.native.tree import CERTAIN, NodeKind
 
@@ -37,10 +38,11 @@ class RoundPacker:
         numbers = np.flatnonzero((nodes["kind"] == NodeKind.DECISION) & (nodes["round"] == round_))
         self._tree, self._decisions = tree, numbers
         at = nodes[numbers]
-        self._first, self._actions = at["column"], at["actions"]
+        self._first, self._actions = at["column"], at["actions"].astype(int)
         can_fold = nodes["kind"][at["first_child"]] == NodeKind.FOLDED
         self._calls = self._first + np.minimum(can_fold, self._actions - 1)
-        self._stored = np.setdiff1d(np.arange(self._columns), self._calls)
+        self._stored = np.delete(np.arange(self._columns), self._calls)
+        self._order = np.argsort(self._first)
 
     def pack(self, table: Probabilities) -> tuple[NDArray[np.uint8], NDArray[np.uint32]]:
         """The compressed bytes, and for each piece its buckets and its length."""
@@ -101,19 +103,9 @@ class RoundPacker:
         return gates
 
     def _expand(self, data: NDArray[np.uint8], table: Probabilities) -> None:
-        shape = len(self._stored), len(table)
         try:
-            stored = zlib.decompressobj().decompress(data.data, shape[0] * shape[1] + 1)
+            stored = zlib.decompressobj().decompress(data.data, len(self._stored) * len(table) + 1)
         except zlib.error as error:
             raise ValueError(f"its probabilities do not decompress ({error})") from None
-        steps = np.zeros((self._columns, len(table)), np.uint16)
-        steps[self._stored] = np.frombuffer(stored, np.uint8).reshape(shape)
-        taken, most = steps[self._first], CERTAIN // self._unit
-        for action in range(1, self._actions.max(initial=0)):
-            some = self._actions > action
-            taken[some] += steps[self._first[some] + action]
-        if taken.max(initial=0) > most:
-            raise ValueError("a decision's probabilities add up to more than 1")
-        steps[self._calls] = most - taken
-        steps *= self._unit
-        table[:] = steps.T
+        calls = self._calls - self._first
+        unpack(self._actions[self._order], calls[self._order], stored, self._unit, table)

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.abstraction import BettingTree, CardAbstraction, plan_rounds
+from lethe.abstraction.cache import cached
 from lethe.abstraction.costs import tables_repay
 from lethe.abstraction.finder import BucketFinder
 from lethe.abstraction.plan import ROUNDS
 from lethe.abstraction.tables import deck_of
-from lethe.files.tensors import Arrays, TensorFormat
+from lethe.files.tensors import Arrays, TensorFormat, fingerprint
 from lethe.game import Action, Game, View, parse_game
 from lethe.game.equivalence import checked_conversion
 from lethe.game.errors import InputError
@@ -25,7 +26,9 @@ from lethe.solver.packing import RoundPacker, steps_by_round
 from lethe.workers.progress import Progress, silent
 
 # Only a packed file needs version 2, so the others stay readable by releases that have only 1.
-_PLAIN, _FORMAT = TensorFormat("strategy", version=1), TensorFormat("strategy", version=2)
+_PLAIN = TensorFormat("strategy", version=1)
+_FORMAT = TensorFormat("strategy", version=2, checks_once=True)
+_QUICKLY_UNPACKED = 2_000_000  # probabilities
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,11 @@ class AbstractGame:
     @property
     def game(self) -> Game:
         return self.tree.game
+
+    def prepare(self, deals: int, progress: Progress = silent) -> None:
+        """Before a run of so many deals, build the lookup tables if that would save time."""
+        if tables_repay(self.cards, deals):
+            self.cards.bucketing(progress=progress)
 
     def stored(self) -> tuple[dict[str, Any], Arrays]:
         """The facts and arrays that a file keeps of it."""
@@ -89,19 +97,7 @@ class Strategy(AbstractGame):
     @staticmethod
     def load(path: str | Path) -> "Strategy":
         """Map a strategy file into memory, or unpack it, after checking all of it."""
-        facts, arrays = _FORMAT.read(Path(path))
-        with _FORMAT.checking(Path(path)):
-            seen, tables = AbstractGame.from_stored(facts, arrays), []
-            for number, buckets in enumerate(seen.cards.bucket_counts):
-                name = ROUNDS[number]
-                if "steps" in facts:
-                    packer = RoundPacker(seen.tree, number, facts["steps"][number])
-                    packed = arrays[f"packed.{name}"], arrays[f"pieces.{name}"]
-                    tables.append(packer.unpack(*packed, buckets))
-                else:
-                    tables.append(arrays[f"probabilities.{name}"])
-            training = TrainingFacts(**facts["training"])
-            return Strategy(seen.cards, seen.tree, tuple(tables), training)
+        return StrategyFile(Path(path)).strategy()
 
     def save(self, path: str | Path, *, steps: int | Sequence[int] | None = None) -> None:
         """With `steps`, for all rounds or for each, the file is packed: its probabilities are
@@ -145,13 +141,9 @@ class Strategy(AbstractGame):
 
     def probabilities(self, view: View) -> dict[Action, float]:
         """Each action's chance, on the viewer's turn, after betting that is in the tree."""
-        state = view.state
-        if state.finished:
-            raise InputError("the hand is over, so there is nothing to decide")
-        if state.actor != view.position:
-            raise InputError(f"it is position {state.actor}'s turn, not {view.position}'s")
-        bucket = self.buckets_of(view.hole, view.board)[state.round]
-        return self.probabilities_at(self.tree.find(state), bucket)
+        check_turn(view)
+        bucket = self.buckets_of(view.hole, view.board)[view.state.round]
+        return self.probabilities_at(self.tree.find(view.state), bucket)
 
     @cached_property
     def buckets_of(self) -> Callable[[Sequence[int], Sequence[int]], list[int]]:
@@ -194,7 +186,60 @@ class Strategy(AbstractGame):
         """
         return self._without_buckets, self.finder.of_deals(deals)
 
+
+def check_turn(view: View) -> None:
+    if view.state.finished:
+        raise InputError("the hand is over, so there is nothing to decide")
+    if view.state.actor != view.position:
+        raise InputError(f"it is position {view.state.actor}'s turn, not {view.position}'s")
+
+
+class StrategyFile:
+    """A file whose checksum is right. Its parts are made only as they are asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._facts, self._arrays = _FORMAT.read(path)
+
+    @cached_property
+    def game(self) -> Game:
+        with _FORMAT.checking(self._path):
+            return parse_game(self._facts["game"])
+
+    @cached_property
+    def abstract(self) -> AbstractGame:
+        with _FORMAT.checking(self._path):
+            return AbstractGame.from_stored(self._facts, self._arrays)
+
+    def strategy(self) -> Strategy:
+        seen = self.abstract
+        with _FORMAT.checking(self._path):
+            arrays = self._unpacked() if "steps" in self._facts else self._arrays
+            tables = tuple(arrays[f"probabilities.{name}"] for name in ROUNDS[: seen.game.rounds])
+            return Strategy(seen.cards, seen.tree, tables, TrainingFacts(**self._facts["training"]))
+
     def prepare(self, deals: int, progress: Progress = silent) -> None:
-        """Before a run of so many deals, build the lookup tables if that would save time."""
-        if tables_repay(self.cards, deals):
-            self.cards.bucketing(progress=progress)
+        """`Strategy.prepare`, which here also leaves in the cache what `strategy` would."""
+        self.abstract.prepare(deals, progress)
+        if self._keeps_unpacked():
+            self.strategy()
+
+    def _keeps_unpacked(self) -> bool:
+        """A cache that has the lookup tables has room for this too. Any other stays small."""
+        cards, tree = self.abstract.cards, self.abstract.tree
+        is_large = np.dot(cards.bucket_counts, tree.columns) > _QUICKLY_UNPACKED
+        return bool("steps" in self._facts and is_large and cards.has_tables())
+
+    def _unpacked(self) -> Arrays:
+        if not self._keeps_unpacked():
+            return self._unpack()
+        return cached(f"unpacked-{fingerprint(self._facts, self._arrays)}", self._unpack)
+
+    def _unpack(self) -> Arrays:
+        arrays = {}
+        for number, buckets in enumerate(self.abstract.cards.bucket_counts):
+            packer = RoundPacker(self.abstract.tree, number, self._facts["steps"][number])
+            name = ROUNDS[number]
+            packed = self._arrays[f"packed.{name}"], self._arrays[f"pieces.{name}"]
+            arrays[f"probabilities.{name}"] = packer.unpack(*packed, buckets)
+        return arrays

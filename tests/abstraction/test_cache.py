@@ -1,11 +1,16 @@
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
+from brute_force import SMALL
+from random_strategies import random_strategy
 
 from lethe.abstraction import cache
+from lethe.files import checked, tensors
+from lethe.solver import strategy
 
 
 @pytest.fixture(autouse=True)
@@ -50,3 +55,55 @@ def test_of_two_processes_one_builds_and_both_get_the_table():
     command = [sys.executable, "-Pc", script]
     both = [subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ) for _ in range(2)]
     assert sorted(one.communicate()[0].split() for one in both) == [[b"35"], [b"built", b"35"]]
+
+
+@pytest.fixture
+def checksums(monkeypatch):
+    """A list that grows with each checksum, where every file counts as large."""
+    made, checksum = [], tensors._checksum
+    monkeypatch.setattr(checked, "_SMALL_BYTES", 0)
+    monkeypatch.setattr(tensors, "_checksum", lambda *given: made.append(1) or checksum(*given))
+    return made
+
+
+def checked_table(builds):
+    table_in_a_new_process(builds)
+    time.sleep(0.02)  # past one tick of the file system's clock
+    table_in_a_new_process(builds)
+
+
+def test_a_large_table_is_checked_again_only_after_a_day(checksums, tmp_path):
+    checked_table([])
+    checksums.clear()
+    assert table_in_a_new_process([]) == list(range(999))
+    assert not checksums
+    (record,) = tmp_path.glob("cache/checked*/*")
+    os.utime(record, (0, time.time() - 25 * 3600))
+    table_in_a_new_process([])
+    assert checksums
+
+
+def test_damage_to_a_checked_table_is_noticed_though_its_date_is_put_back(checksums, tmp_path):
+    checked_table(builds := [])
+    (path,) = tmp_path.rglob("*.safetensors")
+    before = path.stat()
+    with path.open("r+b") as file:
+        file.seek(-1, os.SEEK_END)
+        file.write(b"!")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert table_in_a_new_process(builds) == list(range(999))
+    assert len(builds) == 2
+
+
+def test_a_packed_strategy_is_kept_unpacked_only_beside_its_tables(tmp_path, monkeypatch):
+    random_strategy(SMALL, buckets={"ehs": 2}).save(tmp_path / "x", steps=15)
+    monkeypatch.setattr(strategy, "_QUICKLY_UNPACKED", 0)
+    monkeypatch.setenv("LETHE_CACHE", str(tmp_path / "new"))
+    cold = strategy.Strategy.load(tmp_path / "x")
+    strategy.StrategyFile(tmp_path / "x").prepare(1)
+    assert not (tmp_path / "new").exists()
+    strategy.StrategyFile(tmp_path / "x").prepare(10**6)
+    assert list(tmp_path.glob("new/*/unpacked-*.safetensors"))
+    monkeypatch.delattr(strategy.RoundPacker, "unpack")
+    warm = strategy.Strategy.load(tmp_path / "x")
+    assert all(map(np.array_equal, cold.tables, warm.tables))

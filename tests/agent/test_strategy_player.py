@@ -11,6 +11,7 @@ from lethe.abstraction.betting import RaiseSizes
 from lethe.agent import StrategyPlayer, load_player, parse_player
 from lethe.game import Action, ActionKind, Deal, InputError, State, View, load_game, parse_cards
 from lethe.native.evaluator import evaluate
+from lethe.solver.reading import play_in
 
 SHORT = variant("nolimit", ranks=5, suits=3)  # blinds of 50 and 100, and stacks of 20,000
 DEAL = Deal((parse_cards("TsJh"), parse_cards("QdTh")), parse_cards("AsKdJsQhKs"))
@@ -198,3 +199,59 @@ def test_ranges_are_each_hands_chance_of_the_betting():
                 if before.actor == position
             ]
             assert chance == pytest.approx(np.prod(steps))
+
+
+def test_ranges_average_over_translations_whatever_the_seed():
+    strategy = random_strategy(SHORT, buckets={"ehs": 2}, sizes=SIZES, never=0)
+    player, found = StrategyPlayer(strategy), []
+    for seed in range(6):
+        player.start(SHORT, seed)
+        found.append(player.ranges(view_of("r250c/", hand=seed)))
+    assert all(ranges == found[0] for ranges in found)
+
+    def chance(betting, action):
+        state = State.replay(SHORT, betting)
+        return strategy.probabilities(View.of(state, Deal((hole, hole), ()), state.actor))[action]
+
+    hole, low = next(iter(found[0][0])), 3 / 7  # three quarters of the pot, between half and one
+    calls = low * chance("r200", Action.call()) + (1 - low) * chance("r300", Action.call())
+    raises = low * chance("", Action.raise_to(200)) + (1 - low) * chance("", Action.raise_to(300))
+    assert [ranges[hole] for ranges in found[0]] == pytest.approx([calls, raises])
+
+
+def test_an_action_that_no_hand_takes_leaves_the_range_as_it_was():
+    for ranges in always("call").ranges(view_of("r300r900c/r1800")):
+        assert set(ranges.values()) == {1.0}
+
+
+def test_ranges_build_no_tables(tmp_path, monkeypatch):
+    strategy = random_strategy(SHORT, buckets={"ehs": 2}, sizes=SIZES, never=0)
+    view = view_of("r200c/cc/r600")
+    expected = StrategyPlayer(strategy).ranges(view)
+    strategy.save(tmp_path / "mine.strategy")
+    monkeypatch.setenv("LETHE_CACHE", str(tmp_path / "cache"))
+    assert StrategyPlayer.load(tmp_path / "mine.strategy").ranges(view) == expected
+    assert not (tmp_path / "cache").exists()
+
+
+def test_a_subclass_loads_as_itself(tmp_path):
+    class Mine(StrategyPlayer):
+        pass
+
+    random_strategy(load_game("kuhn")).save(tmp_path / "mine.strategy")
+    assert type(Mine.load(tmp_path / "mine.strategy")) is Mine
+
+
+@pytest.mark.parametrize("betting", ["r250", "r250c/cr600", "r230r777c/r900r3000", "cr201"])
+def test_the_chances_that_are_shown_are_those_that_it_plays(betting):
+    strategy = random_strategy(SHORT, buckets={"ehs": 2}, sizes=SIZES, never=0)
+    player, rng, end = StrategyPlayer(strategy), random.Random(0), State.replay(SHORT, betting)
+    own = [(state, action) for state, action in end.history() if state.actor == end.actor]
+    seen = Counter()
+    for hand in rng.sample(range(10**9), 6000):
+        takes = [player.act(View.of(state, DEAL, end.actor, hand)) == a for state, a in own]
+        if all(take or a.kind == ActionKind.RAISE for take, (_, a) in zip(takes, own, strict=True)):
+            seen[player.act(view_of(betting, hand))] += 1
+    chances = play_in(strategy, view_of(betting))[0]
+    assert set(seen) <= set(chances)
+    assert {a: seen[a] / seen.total() for a in chances} == pytest.approx(chances, abs=0.05)

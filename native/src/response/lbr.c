@@ -1,7 +1,8 @@
+#include "lbr.h"
+#include "beliefs.h"
 #include "cards/boards.h"
 #include "play/builtin.h"
 #include "play/translation.h"
-#include "response/beliefs.h"
 #include "rng.h"
 #include <stdlib.h>
 #include <string.h>
@@ -18,10 +19,11 @@ typedef struct {
 
     int round;      /* the last one whose cards the attacker has seen */
     hand_list live; /* the target's, as far as the cards go */
-    target_hands hands;
+    lethe_known_player target;
+    lethe_known_hands hands;
     enum { UNKNOWN, DRAWN, EXACT } margins_are;
     double margins[LETHE_MAX_HANDS]; /* by hand number: the chance to win, less to lose */
-    beliefs *now, *spare[2], room[3];
+    lethe_beliefs *now, *spare[2], room[3];
 } attack;
 
 /* Drops the hands that the next round's cards block, and finds the buckets of the rest. */
@@ -36,12 +38,9 @@ static void see_next_round(attack *a) {
     lethe_bucket_round(lbr->policy->bucketing, a->round, a->board, live->hands, live->count,
                        live->buckets);
     memset(&a->hands, 0, sizeof a->hands);
-    for (int i = 0; i < live->count; i++) {
-        int hand = live->hands[i];
-        a->hands.buckets[hand] = live->buckets[i];
-        a->hands.never_folds[hand] =
-            refuses_fold(lbr->deck, lbr->game, &a->state, lbr->deck->hand_set[hand], a->board);
-    }
+    for (int i = 0; i < live->count; i++)
+        a->hands.buckets[live->hands[i]] = live->buckets[i];
+    lethe_find_refusals(&a->target, &a->state, a->board, &a->hands);
 }
 
 /* `cards` are the attacker's, and then a complete board. */
@@ -93,9 +92,9 @@ typedef struct {
     double weight, margin;
 } standing;
 
-static standing standing_against(const attack *a, const beliefs *these) {
+static standing standing_against(const attack *a, const lethe_beliefs *these) {
     standing sum = {0, 0};
-    for (const belief *one = these->at; one < these->at + these->count; one++)
+    for (const lethe_belief *one = these->at; one < these->at + these->count; one++)
         for (int i = 0; i < a->live.count; i++) {
             int hand = a->live.hands[i];
             sum.weight += one->weight[hand], sum.margin += one->weight[hand] * a->margins[hand];
@@ -112,9 +111,9 @@ static double stake_after_call(const lethe_game *game, const lethe_state *state)
 static double worth_of_raise(attack *a, standing all, lethe_action raise) {
     lethe_state raised = a->state;
     lethe_apply(a->lbr->game, &raised, raise.kind, raise.size);
-    after_attack(a->lbr, a->now, &a->state, raise, a->spare[0]);
-    after_answer(a->lbr, &a->hands, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
-                 a->spare[1]);
+    lethe_after_other(&a->target, a->now, &a->state, raise, a->spare[0]);
+    lethe_after_own(&a->target, &a->hands, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
+                    a->spare[1]);
     standing folds = standing_against(a, a->spare[1]);
     return folds.weight * raised.spent[!a->position] +
            (all.margin - folds.margin) * stake_after_call(a->lbr->game, &raised);
@@ -150,9 +149,7 @@ static void begin(attack *a, uint64_t hand, const uint8_t *deal) {
     lethe_start(a->lbr->game, &a->state);
     list_hands(deck, card_set(a->hole, deck->hole_cards), &a->live);
     a->now = a->room, a->spare[0] = a->room + 1, a->spare[1] = a->room + 2;
-    a->now->count = 1, a->now->complete = true, a->now->at->node = 0;
-    for (int other = 0; other < deck->hands; other++)
-        a->now->at->weight[other] = 1;
+    lethe_start_beliefs(deck, a->now);
 }
 
 static void take_turn(attack *a, lethe_strategy_hand *target) {
@@ -161,7 +158,7 @@ static void take_turn(attack *a, lethe_strategy_hand *target) {
     lethe_action action;
     if (state->actor == a->position) {
         action = choose(a);
-        after_attack(lbr, a->now, state, action, a->spare[0]);
+        lethe_after_other(&a->target, a->now, state, action, a->spare[0]);
         if (lbr->policy)
             lethe_strategy_observe(target, state, action);
     } else {
@@ -169,9 +166,9 @@ static void take_turn(attack *a, lethe_strategy_hand *target) {
         action = lbr->policy
                      ? lethe_strategy_act(target, state)
                      : builtin_action(lbr->game, state, lbr->fold_chance, lbr->raise_chance, draw);
-        after_answer(lbr, &a->hands, a->now, state, action, a->spare[0]);
+        lethe_after_own(&a->target, &a->hands, a->now, state, action, a->spare[0]);
     }
-    beliefs *stale = a->now;
+    lethe_beliefs *stale = a->now;
     a->now = a->spare[0], a->spare[0] = stale;
     lethe_apply(lbr->game, &a->state, action.kind, action.size);
 }
@@ -212,6 +209,8 @@ bool lethe_lbr_play(const lethe_lbr *lbr, uint64_t first_deal, const uint8_t *de
     if (!a)
         return false;
     a->lbr = lbr;
+    a->target = (lethe_known_player){lbr->game, lbr->deck, lbr->policy, lbr->fold_chance,
+                                     lbr->raise_chance};
     for (size_t i = 0; i < 2 * count; i++)
         play_hand(a, 2 * first_deal + i, deals + i / 2 * deal_size, &won[i], &expected[i]);
     free(a);
