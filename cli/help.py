@@ -42,7 +42,10 @@ def _sections(command: Any, context: Any, formatter: Any) -> None:
             if _is_argument(parameter):
                 title, name = "Arguments", _name(parameter).split()[-1].removesuffix("...")
             else:
-                title, name = parameter.rich_help_panel or "Options", _with_value(record[0])
+                title, name = (
+                    parameter.rich_help_panel or "Options",
+                    _with_value(record[0].replace(" / ", ", ")),
+                )
             sections[title].append((name, _with_default(record[1])))
     for name, inner in getattr(command, "commands", {}).items():
         sections["Commands"].append((name, " ".join(inner.help.split("\n\n")[0].split())))
