@@ -41,9 +41,10 @@ def watch(
                         live.update(shown, refresh=True)
                     elif follow or shown.state == "running":
                         console.print(shown)
-                if follow or shown.state in ("", "running") or not link.connected:
+                is_lost = shown.state == LOST  # A broker that shuts down publishes wills too.
+                if follow or shown.state in ("", "running") or (is_lost and not link.connected):
                     changed = monotonic()
-                wait = _SECONDS_AFTER_A_LOSS if shown.state == LOST else _SECONDS_AFTER_AN_END
+                wait = _SECONDS_AFTER_A_LOSS if is_lost else _SECONDS_AFTER_AN_END
                 if monotonic() > changed + wait:
                     break
     console.print(shown)

@@ -165,7 +165,8 @@ class Link:
             try:
                 await self._session()
                 last_try = True
-            except* aiomqtt.MqttError as errors:
+            # Older versions of aiomqtt pass on what paho raises at a packet that it cannot read.
+            except* (aiomqtt.MqttError, ValueError) as errors:
                 if lacks_mqtt_5(errors.exceptions[0]) and self._protocol.name == "V5":
                     self._protocol, last_try = aiomqtt.ProtocolVersion.V311, False
                 else:
