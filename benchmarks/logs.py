@@ -1,7 +1,7 @@
-"""Reading ACPC logs: hands per CPU second, and peak memory, from the command's start to its exit.
+"""Reading logs: hands per CPU second, and peak memory, from the command's start to its exit.
 
 The peer is the ACPC's sum_values.pl, which only adds up the payoffs. Lethe also replays every hand,
-pairs the seatings and works out the intervals.
+pairs the seatings and works out the intervals. For PHH the peer is pokerkit, on a sample.
 """
 
 import argparse
@@ -13,11 +13,17 @@ from itertools import combinations, islice
 from math import ceil, sqrt
 from pathlib import Path
 
-from measure import LETHE, NO_PEER, print_table, run
+from measure import LETHE, NO_PEER, print_table, run, timed
+from pokerkit import HandHistory
 
+from lethe.game.logs.phh.export import export_phh
+from lethe.game.logs.reader import read_logs
+from lethe.game.logs.sources import open_logs
 from lethe.matchserver import Tournament, run_tournament
 
 SAMPLE_HANDS = 100_000
+PHH_SAMPLE_HANDS = 6000
+POKERKIT_HANDS = 200
 Seatings = list[list[bytes]]  # The STATE lines of each log.
 
 
@@ -79,13 +85,67 @@ def rows(sizes: list[int], peer: Path | None) -> Iterator[list[str]]:
                 yield [name, *measure(Path(folder), peer)]
 
 
+def six_seats() -> list[list[str]]:
+    """The hands of some sessions of Pluribus's game in PHH, with four players' cards hidden."""
+    plan = Tournament(
+        players=[f"bot{number}={kind}" for number, kind in enumerate(["equity", "random"] * 3)],
+        game="nolimit-6p-100bb",
+        hands=PHH_SAMPLE_HANDS,
+        seed=0,
+        logs=True,
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        run_tournament(plan, Path(folder), jobs=1)
+        logs = sorted(Path(folder, "logs").rglob("*.log"))
+        sessions = [list(export_phh(read_logs(open_logs([log])))) for log in logs]
+    return [[re.sub(r"(dh p[3-6]) ....", r"\1 ????", text) for text in each] for each in sessions]
+
+
+def file_for_each_session(hands: list[str], path: Path) -> None:
+    path.with_suffix(".phhs").write_text("".join(hands))
+
+
+def file_for_each_hand(hands: list[str], path: Path) -> None:
+    path.mkdir()
+    for number, text in enumerate(hands):
+        (path / f"{number}.phh").write_text(text.partition("\n")[2])
+
+
+def phh_rows(hands: int) -> Iterator[list[str]]:
+    """The sample again and again, each time with one player of another name."""
+    sessions = six_seats()
+    few = "".join(sessions[0][:POKERKIT_HANDS])
+    theirs = few.count("variant") / timed(lambda: [*map(list, HandHistory.loads_all(few))])
+    for name, write in [(".phhs", file_for_each_session), (".phh", file_for_each_hand)]:
+        with tempfile.TemporaryDirectory() as folder:
+            for copy in range(max(hands // PHH_SAMPLE_HANDS, 1)):
+                for number, session in enumerate(sessions):
+                    texts = [text.replace("bot0", f"guest{copy}") for text in session]
+                    write(texts, Path(folder, f"{copy}-{number}"))
+            ours = run([*LETHE, "crosstable", folder, "--json"])
+        count = sum(row["hands"] for row in json.loads(ours.stdout)["standings"]) // 6
+        rate, memory = count / ours.cpu_seconds, f"{ours.peak_bytes / 1e6:.0f} MB"
+        yield [
+            name,
+            f"{count:,}",
+            f"{rate:,.0f}",
+            memory,
+            f"{theirs:,.0f}",
+            f"{rate / theirs:.0f}×",
+        ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="the path of sum_values.pl")
     parser.add_argument("--hands", type=int, nargs="+", default=[1_000_000, 10_000_000])
+    parser.add_argument("--phh-hands", type=int, default=240_000)
     options = parser.parse_args()
     header = ["Logs", "Hands", "Lethe, hands/s", "Memory", "sum_values.pl, hands/s", "Ratio"]
     print_table(header, rows(options.hands, options.peer))
+    print()
+    header = ["PHH, six seats", "Hands", "Lethe, hands/s", "Memory", "pokerkit, hands/s", "Ratio"]
+    print_table(header, phh_rows(options.phh_hands))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def export(
     ] = None,
 ) -> None:
     """Write the hold'em hands of ACPC logs in the Poker Hand History format (PHH)."""
-    from lethe.game.logs.phh import export_phh
+    from lethe.game.logs.phh.export import export_phh
 
     if out and out.resolve() in [log.resolve() for log in logs]:
         raise InputError(f"{out} is one of the logs, and would be lost")

@@ -10,10 +10,11 @@ import typer
 from lethe.cli.output import progress
 
 if TYPE_CHECKING:
-    from lethe.game.logs.reader import Event
+    from lethe.game.logs.matches import Event
 
 Logs = Annotated[
-    list[Path], typer.Argument(metavar="LOG...", help="ACPC logs, or folders or archives of them.")
+    list[Path],
+    typer.Argument(metavar="LOG...", help="ACPC or PHH logs, or folders or archives of them."),
 ]
 LogGame = Annotated[
     str | None,
@@ -21,7 +22,7 @@ LogGame = Annotated[
         "--game",
         metavar="G",
         help="A .game file or a bundled name. By default, the file that a log's header names, "
-        "or else the bundled game that its hands fit.",
+        "or else the game that the hands fit.",
     ),
 ]
 
@@ -32,9 +33,11 @@ def reading(logs: list[Path], game: str | None) -> Iterator[Iterator["Event"]]:
     from lethe.game.logs.reader import read_logs
     from lethe.game.logs.sources import open_logs
     from lethe.matchserver.loading import result_folders
+    from lethe.matchserver.runs.folder import FAILED, JOURNAL, MANIFEST, OUTPUT
 
-    # These hold broken-off matches, and whatever the bots printed.
-    skip = [folder / name for folder in result_folders(logs) for name in ("failed", "output")]
+    # Beside its logs, a result folder holds broken-off matches, and whatever the bots printed.
+    own = (FAILED, OUTPUT, MANIFEST, JOURNAL)
+    skip = [folder / name for folder in result_folders(logs) for name in own]
     given = None if game is None else load_game(game)
     with progress() as report:
         yield read_logs(open_logs(logs, report, skip), given)

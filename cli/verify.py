@@ -4,9 +4,12 @@ from lethe.cli.logoptions import LogGame, Logs, reading
 from lethe.cli.output import note
 from lethe.game.errors import InputError, LetheError
 
+_MAX_GAMES = 3
+
 
 def verify(logs: Logs, game: LogGame = None) -> None:
-    """Replay ACPC logs, and check that the actions are legal and the payoffs right."""
+    """Replay ACPC or PHH logs, and check that the actions are legal and the payoffs right."""
+    from lethe.game.logs.fitting import describe
     from lethe.game.logs.verify import verify_logs
 
     with reading(logs, game) as events:
@@ -20,6 +23,13 @@ def verify(logs: Logs, game: LogGame = None) -> None:
         raise LetheError(f"{_count(found.wrong, 'line is', 'lines are')} wrong, among {read}")
     equity = f" ({found.by_equity:,} paid by all-in equity)" if found.by_equity else ""
     print(f"{read}: every action is legal and every payoff right{equity}")
+    if found.on_trust:
+        showdowns = _count(found.on_trust, "showdown has", "showdowns have")
+        print(f"{showdowns} hidden cards, so the payoffs there are only known to be possible")
+    for each, assumed in list(found.games.items())[:_MAX_GAMES]:
+        print(f"the game is {describe(each)}" + (f" ({assumed})" if assumed else ""))
+    if len(found.games) > _MAX_GAMES:
+        print(f"and {_count(len(found.games) - _MAX_GAMES, 'other game', 'other games')}")
 
 
 def _count(number: int, one: str, many: str) -> str:

@@ -16,6 +16,7 @@ BUNDLED_GAMES = (
     "limit-3p",
     "nolimit-3p",
     "nolimit-6p",
+    "nolimit-6p-100bb",
     "royal",
     "leduc",
     "kuhn",

@@ -1,4 +1,4 @@
-"""Results from result folders and from anyone's ACPC logs."""
+"""Results from result folders and from anyone's logs."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,8 +11,10 @@ from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import load_game
 from lethe.game.logs.hands import Hands
-from lethe.game.logs.reader import Event, LoggedMatch, WrongScore, read_logs
-from lethe.game.logs.sources import open_logs, walk, warn
+from lethe.game.logs.matches import Event, LoggedMatch, WrongHand, WrongScore
+from lethe.game.logs.phh.reader import ORIGIN
+from lethe.game.logs.reader import read_logs
+from lethe.game.logs.sources import find_folders, open_logs, warn
 from lethe.matchserver.results import Results
 from lethe.matchserver.runs.folder import is_result_folder, read_folder
 from lethe.matchserver.runs.merging import check_one_game, merged, renamed, tell_apart, without
@@ -62,7 +64,7 @@ def load_results(
 
 
 def result_folders(paths: Iterable[Path]) -> list[Path]:
-    return [each for path in paths for each in walk(path, is_result_folder) if each.is_dir()]
+    return [each for path in paths for each in find_folders(path, is_result_folder)]
 
 
 class _Collector:
@@ -72,19 +74,27 @@ class _Collector:
         self._adjusted = adjusted
         self._trusting = trusting  # Whether the unit is known without the payoffs to confirm it.
         self._records: dict[LoggedMatch, bytearray] = {}  # A bytearray grows without copying.
-        self._rescored = self._mispaid = 0
+        self._rescored = self._mispaid = self._other_stacks = 0
 
     def add(self, event: Event) -> None:
         if isinstance(event, WrongScore):
             warn(event.problem)
             return
+        if isinstance(event, WrongHand):
+            raise InputError(event.problem)
         match, hands = event
         if match not in self._records:
             if len(set(match.players)) < len(match.players):
                 raise InputError(f"{match.where}, names: two players have the same name")
-            first = next(iter(self._records), match)
-            check_one_game([(each.where, each.game) for each in (first, match)])
             self._records[match] = bytearray()
+        first = next(iter(self._records))
+        if hands.game != first.game:
+            # Hands that state their own stacks, as in a cash game, need not all start alike.
+            stated = match.game_origin == ORIGIN and hands.game.players == first.game.players
+            free = {"stacks": first.game.stacks, "max_raises": first.game.max_raises}
+            game = replace(hands.game, **free) if stated else hands.game  # type: ignore[arg-type]
+            check_one_game([(first.where, first.game), (hands.where(0), game)])
+            self._other_stacks += len(hands) * (hands.game.stacks != first.game.stacks)
         self._check(match, hands)
         self._records[match] += self._kept(hands).tobytes()
 
@@ -94,12 +104,15 @@ class _Collector:
         first = next(iter(self._records))
         dtype = hand_type(first.game.players, self._adjusted)
         seatings = [
-            LoggedSeating(match.where, match.players, np.frombuffer(records, dtype))
+            LoggedSeating(
+                match.where, match.players, _in_order(np.frombuffer(records, dtype)), match.tangled
+            )
             for match, records in self._records.items()
         ]
         counts = {
             "Early all-ins that the logs do not pay by their boards": self._rescored,
             "Hands whose payoffs break the rules (see lethe verify)": self._mispaid,
+            "Hands that start with other stacks than the first": self._other_stacks,
         }
         notes = tuple(f"{what} count as logged: {n:,}." for what, n in counts.items() if n)
         return [
@@ -134,3 +147,8 @@ class _Collector:
             payoffs[early] = hands.equities(early)
             kept["adjusted"][by_player] = payoffs
         return kept
+
+
+def _in_order(hands: NDArray[np.void]) -> NDArray[np.void]:
+    numbers = hands["number"]
+    return hands if (numbers[1:] > numbers[:-1]).all() else hands[np.argsort(numbers)]

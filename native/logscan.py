@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
+from lethe.native.buffers import pointer
 from lethe.native.rules import Rules
+
+CHOICES = ("fold", "check", "call", "raise")
+HIDDEN_CARD: int = lib.LETHE_HIDDEN_CARD
 
 Lines = NDArray[np.void]  # Records of `lethe_log_line`, whose header says what the fields mean.
 
@@ -50,3 +54,14 @@ def scan_log(rules: Rules, text: bytes) -> Lines:
     lines = np.zeros(text.count(b"\n") + 1, _LINE)
     records = ffi.from_buffer("lethe_log_line[]", lines)
     return lines[: lib.lethe_scan_log(rules.pointer, text, len(text), records)]
+
+
+def count_actions(rules: Rules, text: bytes, lines: Lines) -> NDArray[np.uint8]:
+    """How often each choice was made in scanned hands, as (hands, positions, rounds, choices)."""
+    if (lines["start"].astype(np.int64) + lines["length"] > len(text)).any():
+        raise ValueError("the lines are not from this text")
+    game = rules.pointer
+    counts = np.zeros((len(lines), game.players, game.rounds, len(CHOICES)), np.uint8)
+    records = ffi.from_buffer("lethe_log_line[]", np.ascontiguousarray(lines, _LINE))
+    lib.lethe_count_actions(game, text, records, len(lines), pointer("uint8_t", counts))
+    return counts

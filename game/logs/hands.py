@@ -1,5 +1,7 @@
 """Hands as they stand in a log, and what is wrong with them in words."""
 
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +14,7 @@ from lethe.game.errors import InputError
 from lethe.game.logs.lines import check_name, format_chips
 from lethe.game.state import State
 from lethe.native.allin import all_in_payoffs
-from lethe.native.logscan import Lines, Verdict, scan_log
+from lethe.native.logscan import HIDDEN_CARD, Lines, Verdict, scan_log
 
 FIELDS = ("keyword", "hand number", "betting", "cards", "payoffs", "names")
 
@@ -28,33 +30,48 @@ _MAX_QUOTED = 80  # characters
 
 @dataclass(frozen=True)
 class Hands:
-    """Some consecutive lines of a log, replayed under a game."""
+    """Some lines of a log, replayed under a game."""
 
     source: str
     first_line: int  # The number in the file of the text's first line.
     text: bytes
     game: Game
     lines: Lines
+    places: Sequence[str] = ()  # Where each line is from, if the text is not a piece of one file.
 
     @staticmethod
     def scan(source: str, first_line: int, text: bytes, game: Game) -> "Hands":
         return Hands(source, first_line, text, game, scan_log(game.rules, text))
 
+    @staticmethod
+    def of(lines: Sequence[str], places: Sequence[str], game: Game) -> "Hands":
+        """From STATE lines, each with words for where it is from."""
+        text = "\n".join(lines).encode()
+        return Hands(places[0], 1, text, game, scan_log(game.rules, text), places)
+
     def __len__(self) -> int:
         return len(self.lines)
 
-    def __getitem__(self, part: slice) -> "Hands":
-        return replace(self, lines=self.lines[part])
+    def __getitem__(self, part: slice | NDArray[np.intp]) -> "Hands":
+        lines = self.lines[part] if isinstance(part, slice) else self.lines.take(part)
+        return Hands(self.source, self.first_line, self.text, self.game, lines, self.places)
 
     def under(self, game: Game) -> "Hands":
-        if game == self.game:
-            return self
-        first, last = self.lines[0], self.lines[-1]
-        text = self.text[first["start"] : last["start"] + last["length"]]
-        return Hands.scan(self.source, self.first_line + int(first["line"]), text, game)
+        return self if game == self.game else self.excerpt().under(game)
+
+    def excerpt(self) -> "Excerpt":
+        starts, numbers = self.lines["start"], self.lines["line"].copy()
+        ends = starts + self.lines["length"]
+        if (np.diff(numbers) == 1).all():
+            text = self.text[starts[0] : ends[-1]]
+        else:
+            spans = zip(starts.tolist(), ends.tolist(), strict=True)
+            text = b"\n".join([self.text[start:end] for start, end in spans])
+        return Excerpt(self.source, self.first_line, text, numbers, self.places)
 
     def where(self, index: int) -> str:
-        return f"{self.source}, line {self.first_line + int(self.lines['line'][index])}"
+        line = int(self.lines["line"][index])
+        return self.places[line] if self.places else f"{self.source}, line {self.first_line + line}"
 
     def line(self, index: int) -> str:
         start = self.lines["start"][index]
@@ -90,7 +107,14 @@ class Hands:
         """The exact expected payoffs of some early all-ins."""
         deals = self.lines["deal"][chosen, : self.game.deal_size]
         spent, folded = self.column("spent")[chosen], self.column("folded")[chosen]
-        return all_in_payoffs(self.game.rules, deals, self.lines["shown"][chosen], spent, folded)
+        shown, hidden = self.lines["shown"][chosen], self.lines["hidden"][chosen]
+        payoffs = np.empty(spent.shape)
+        known = (column[~hidden] for column in (deals, shown, spent, folded))
+        payoffs[~hidden] = all_in_payoffs(self.game.rules, *known)
+        for hand in np.flatnonzero(hidden):
+            shares = _shares_of_the_pot(self.game, deals[hand], shown[hand], ~folded[hand])
+            payoffs[hand] = shares * spent[hand].sum() - spent[hand]
+        return payoffs
 
     def problem(self, index: int) -> str:
         """The file, line and field of a line that is not sound, and the reason."""
@@ -116,6 +140,45 @@ class Hands:
         return "payoffs", f"the rules give {'|'.join(map(format_chips, due))}"
 
 
+@dataclass(frozen=True)
+class Excerpt:
+    """The text of some hands alone, which is a fifth of their size in memory."""
+
+    source: str
+    first_line: int
+    text: bytes
+    numbers: NDArray[np.uint32]  # Of the lines, from `first_line`.
+    places: Sequence[str]
+
+    def under(self, game: Game) -> Hands:
+        lines = scan_log(game.rules, self.text)
+        lines["line"] = self.numbers
+        return Hands(self.source, self.first_line, self.text, game, lines, self.places)
+
+
+def logged_cards(cards: Iterable[int]) -> str:
+    """
+    >>> logged_cards([51, HIDDEN_CARD])
+    'As??'
+    """
+    return "".join("??" if card == HIDDEN_CARD else format_cards([card]) for card in cards)
+
+
+def _shares_of_the_pot(
+    game: Game, deal: NDArray[np.uint8], shown: int, live: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    """Each position's equity in a single pot, with all the folded cards back in the deck."""
+    count, holes = int(live.sum()), game.players * game.hole_cards
+    table = replace(
+        game, blinds=(0,) * count, stacks=(1,) * count, first_players=(0,) * game.rounds
+    )
+    cards = np.append(deal[:holes].reshape(game.players, -1)[live], deal[holes:])
+    shares = np.zeros(game.players)
+    won = all_in_payoffs(table.rules, [cards], [shown], [[1] * count], [[False] * count])
+    shares[live] = (won[0] + 1) / count
+    return shares
+
+
 def quoted(text: str) -> str:
     return repr(text[:_MAX_QUOTED]) + "..." * (len(text) > _MAX_QUOTED)
 
@@ -132,7 +195,7 @@ def _betting_fault(game: Game, betting: str) -> str:
 
 def _cards_fault(game: Game, text: str) -> str:
     seen = set()
-    for card in parse_acpc_cards(text.replace("|", "").replace("/", "")):
+    for card in parse_acpc_cards(re.sub("[|/?]", "", text)):
         if card in seen or card not in game.deck:
             fault = "is dealt twice" if card in seen else "is not in the game's deck"
             return f"{format_cards([card])} {fault}"

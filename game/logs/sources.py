@@ -5,7 +5,7 @@ import gzip
 import io
 import logging
 import lzma
-import re
+import os
 import shutil
 import tarfile
 import tempfile
@@ -14,11 +14,13 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from lethe.files.text import text_chunks
 from lethe.game.errors import InputError
+from lethe.game.logs.recognition import Kind, is_named_as_notes, kind_of
 from lethe.workers.progress import Progress, silent
 
 # What one file on disk may unpack to. Real logs pack by a factor of 5 to 20.
@@ -35,7 +37,7 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 # With zipfile's ways to refuse a password, an unknown method and a senseless directory.
 _ZIP_DAMAGE = (*_DAMAGE, RuntimeError, ValueError)
-_LOG_LINE = re.compile(r"^[ \t]*(STATE:|# name/game/hands/seed )", re.MULTILINE)
+_MAX_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class LogFile:
     name: str  # For messages. A member of an archive is ARCHIVE/MEMBER.
     folder: Path  # Where it lies on disk.
     chunks: Iterator[str]  # To be read before the next file is asked for.
+    phh: bool = False  # Whether it is in the Poker Hand History format, and not the ACPC's.
 
 
 def warn(message: str) -> None:
@@ -54,12 +57,14 @@ def open_logs(
 ) -> Iterator[LogFile]:
     """The logs under some paths, outside the folders to `skip`.
 
-    A file that is named must be a log or hold some. Folders and archives may hold other files too.
+    A file that is named must be a log or hold some, unless it is a note among others, as from a
+    shell's `*`. Folders and archives may hold anything. One warning lists what was passed over.
     """
-    skipped, named = set(skip), set(paths)
-    files = [file for path in paths for file in walk(path, skipped.__contains__)]
-    sizes = [(file, file.stat().st_size) for file in files if file not in skipped]
-    done, total = 0, sum(size for _, size in sizes)
+    skipped = set(skip)
+    named = {str(path) for path in paths if len(paths) == 1 or not is_named_as_notes(path.name)}
+    others: list[str] = []
+    files = [file for path in paths for file in _files(path, skipped)]
+    done, total = 0, sum(size for _, _, size in files)
 
     def chunks(name: str, stream: io.BufferedReader, file: io.BufferedReader) -> Iterator[str]:
         with _blaming(name):
@@ -68,26 +73,70 @@ def open_logs(
                     progress("reading logs", done + file.tell(), total)
                 yield chunk
 
-    for path, size in sizes:
-        with _blaming(str(path)), _buffered(io.FileIO(path)) as file:
-            for name, stream in _Unpacker(path, size).logs(file, str(path), path in named):
-                yield LogFile(name, path.parent, chunks(name, stream, file))
+    for folder, path, size in files:
+        if path.endswith(".phh") and (text := _small_text(path, size)):
+            progress("reading logs", done := done + size, total)
+            yield LogFile(path, folder, iter([text]), phh=True)
+            continue
+        with _blaming(path), _buffered(io.FileIO(path)) as file:
+            for name, stream, kind in _Unpacker(path, size).files(file, path, path in named):
+                if kind:
+                    yield LogFile(name, folder, chunks(name, stream, file), kind == "phh")
+                elif not name.endswith(".game"):  # A header may name it.
+                    others.append(name)
         done += size
+    if others:
+        others.sort(key=lambda name: ".log" not in name)  # These are the likeliest to be missed.
+        more = f", and {len(others) - _MAX_LISTED:,} more" if len(others) > _MAX_LISTED else ""
+        names = (name if name.isprintable() else ascii(name) for name in others[:_MAX_LISTED])
+        warn(f"passed over what is not a log: {', '.join(names)}{more}")
 
 
-def walk(path: Path, is_leaf: Callable[[Path], bool]) -> Iterator[Path]:
-    """The files under a path in order, but for hidden ones. A leaf folder stands for its own."""
+def find_folders(path: Path, is_wanted: Callable[[Path], bool]) -> Iterator[Path]:
+    """The outermost folders at or under a path that are wanted."""
+    if path.is_dir() and is_wanted(path):
+        yield path
+    elif path.is_dir():
+        for entry in _entries(path):
+            if entry.is_dir(follow_symlinks=False):
+                yield from find_folders(Path(entry), is_wanted)
+
+
+def _files(path: Path, skipped: set[Path]) -> Iterator[tuple[Path, str, int]]:
+    """The folder, the path and the size of each file at or under a path, in order."""
+    if path in skipped:
+        return
     with _blaming(str(path)):
-        if not path.is_dir() or is_leaf(path):
-            path.stat()
-            yield path
+        if not path.is_dir():
+            yield path.parent, str(path), path.stat().st_size
             return
-        entries = sorted(path.iterdir())
-    for entry in entries:
-        # A link to a folder could lead round in a circle.
-        usable = entry.is_file() or (entry.is_dir() and not entry.is_symlink())
-        if usable and not entry.name.startswith("."):
-            yield from walk(entry, is_leaf)
+        unwanted = {each.name for each in skipped if each.parent == path}
+        for entry in _entries(path):
+            if entry.is_dir(follow_symlinks=False):  # A link could lead round in a circle.
+                yield from _files(Path(entry), skipped)
+            elif entry.is_file() and entry.name not in unwanted:
+                yield path, entry.path.removeprefix("./"), entry.stat().st_size
+
+
+def _entries(folder: Path) -> list[os.DirEntry[str]]:
+    """In order, but for the hidden ones."""
+    with _blaming(str(folder)), os.scandir(folder) as entries:
+        return sorted((each for each in entries if each.name[0] != "."), key=attrgetter("name"))
+
+
+def _small_text(path: str, size: int) -> str | None:
+    """A file of one hand takes ten times as long to stream as to read, if it is plain text."""
+    if not 0 < size <= _PEEK_BYTES:
+        return None
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            text = os.read(descriptor, _PEEK_BYTES).decode()
+        finally:
+            os.close(descriptor)
+    except (OSError, UnicodeDecodeError):
+        return None
+    return None if "\0" in text or "\r" in text else text
 
 
 @contextmanager
@@ -100,10 +149,6 @@ def _blaming(name: str, kinds: tuple[type[Exception], ...] = _DAMAGE) -> Iterato
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', 0) or error}") from error
 
 
-def _has_log_line(start: bytes) -> bool:
-    return bool(_LOG_LINE.search("".join(text_chunks(io.BytesIO(start), "", "replace"))))
-
-
 def _buffered(raw: Any) -> io.BufferedReader:
     return io.BufferedReader(raw, _PEEK_BYTES)
 
@@ -111,7 +156,7 @@ def _buffered(raw: Any) -> io.BufferedReader:
 class _Unpacker:
     """Takes one file on disk apart, within its allowance of unpacked bytes."""
 
-    def __init__(self, path: Path, size: int) -> None:
+    def __init__(self, path: str, size: int) -> None:
         self._path = path
         self._limit = self._left = UNPACKED_BYTES + UNPACKED_RATIO * size
 
@@ -123,16 +168,16 @@ class _Unpacker:
                 "file of its size; if that is right, unpack it first"
             )
 
-    def logs(
+    def files(
         self, file: io.BufferedReader, name: str, named: bool, layers: int = 0
-    ) -> Iterator[tuple[str, io.BufferedReader]]:
+    ) -> Iterator[tuple[str, io.BufferedReader, Kind | None]]:
         """The packing is told from the first bytes, whatever the file is called."""
         if layers > MAX_LAYERS:
             raise InputError(f"{name} is packed more than {MAX_LAYERS} layers deep")
         start = file.peek(_PEEK_BYTES)
         for magic, decompressor in _DECOMPRESSORS.items():
             if start.startswith(magic):
-                yield from self.logs(
+                yield from self.files(
                     self._counted(decompressor(file), name), name, named, layers + 1
                 )
                 return
@@ -141,11 +186,11 @@ class _Unpacker:
             for member, source in members(file, name):
                 if not PurePosixPath(member).name.startswith("."):
                     label = f"{name}/{member if member.isprintable() else ascii(member)}"
-                    yield from self.logs(self._counted(source, label), label, False, layers + 1)
-        elif named or _has_log_line(start[:256]) or _has_log_line(start):
-            yield name, file
-        elif ".log" in PurePosixPath(name).suffixes:
-            warn(f"{name} does not start like an ACPC log, and is left out")
+                    yield from self.files(self._counted(source, label), label, False, layers + 1)
+        elif named:
+            yield name, file, kind_of(name, start) or "acpc"
+        else:
+            yield name, file, None if is_named_as_notes(name) else kind_of(name, start)
 
     def _counted(self, source: Any, name: str) -> io.BufferedReader:
         return _buffered(_Unpacked(source, name, self))
@@ -182,8 +227,9 @@ def _zip(file: IO[bytes], name: str) -> Iterator[tuple[str, Any]]:
         return
     with _blaming(name, _ZIP_DAMAGE), zipfile.ZipFile(file) as archive:
         for member in archive.infolist():
-            with archive.open(member) as source:
-                yield member.filename, source
+            if not member.is_dir():
+                with archive.open(member) as source:
+                    yield member.filename, source
 
 
 def _tar(file: IO[bytes], name: str) -> Iterator[tuple[str, Any]]:

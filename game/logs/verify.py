@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lethe.game.definition import Game
 from lethe.game.logs.hands import Hands
-from lethe.game.logs.reader import Event, LoggedMatch, WrongScore
+from lethe.game.logs.matches import Event, LoggedMatch, WrongHand
+from lethe.native.logscan import HIDDEN_CARD
 
 MAX_PROBLEMS = 20  # that are put into words
 _EQUITY_SLACK = 1e-4  # chips
@@ -17,21 +19,24 @@ class Verification:
     hands: int = 0
     matches: int = 0
     by_equity: int = 0  # Early all-ins that were paid their exact equity.
+    on_trust: int = 0  # Showdowns with hidden cards, whose payoffs are only known to be possible.
+    games: dict[Game, str] = field(default_factory=dict)  # With what was assumed of each.
     wrong: int = 0  # lines
     problems: list[str] = field(default_factory=list)  # The first few.
 
 
 def verify_logs(events: Iterable[Event]) -> Verification:
-    found, latest = Verification(), None
+    found, matches = Verification(), set()
     for event in events:
-        if isinstance(event, WrongScore):
+        if isinstance(event, tuple):
+            matches.add(event[0])
+            _verify_hands(*event, found)
+        else:
+            found.hands += isinstance(event, WrongHand)
             found.wrong += 1
             found.problems.append(event.problem)
-        else:
-            found.matches += event[0] is not latest
-            latest = event[0]
-            _verify_hands(*event, found)
         del found.problems[MAX_PROBLEMS:]
+    found.matches = len(matches)
     return found
 
 
@@ -40,6 +45,12 @@ def _verify_hands(match: LoggedMatch, hands: Hands, found: Verification) -> None
     if rescored.any():
         errors = np.abs(hands.equities(rescored) - hands.column("payoffs")[rescored])
         wrong[rescored] = errors.max(axis=1) > _EQUITY_SLACK
+    if hands.lines["hidden"].any():
+        game, live = hands.game, ~hands.column("folded")
+        holes = hands.lines["deal"][:, : game.players * game.hole_cards]
+        hidden = (holes == HIDDEN_CARD).reshape(*live.shape, -1).any(axis=2)
+        found.on_trust += int(((hidden & live).any(axis=1) & (live.sum(axis=1) > 1) & ~wrong).sum())
+    found.games.setdefault(hands.game, match.assumed)
     found.hands += len(hands)
     found.by_equity += int((rescored & ~wrong).sum())
     found.wrong += int(wrong.sum())

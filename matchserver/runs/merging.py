@@ -9,6 +9,7 @@ from pathlib import Path
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name
+from lethe.game.logs.fitting import describe
 from lethe.game.logs.sources import warn
 from lethe.matchserver.results import Results
 from lethe.matchserver.runs.folder import Identity, read_manifest
@@ -64,7 +65,7 @@ def check_one_game(games: Iterable[tuple[str, Game]]) -> None:
     (first_name, first), *others = games
     for name, game in others:
         if game != first:
-            one, other = (game_name(each) or "a custom game" for each in (first, game))
+            one, other = (game_name(each) or describe(each) for each in (first, game))
             raise InputError(
                 f"one table cannot mix games: {first_name} is {one}, but {name} has other rules "
                 f"({other})"

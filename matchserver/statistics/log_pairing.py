@@ -37,6 +37,7 @@ class LoggedSeating:
     where: str
     players: tuple[str, ...]
     hands: NDArray[np.void]  # Of `hand_type`, with rising numbers.
+    tangled: bool = False  # Whether it may have swapped hands with another of the same players.
 
 
 def is_logged(match: MatchSummary) -> bool:
@@ -46,9 +47,8 @@ def is_logged(match: MatchSummary) -> bool:
 
 def summarise_seatings(seatings: Sequence[LoggedSeating]) -> list[MatchSummary]:
     """All the hands that one table played with the same cards make one sample."""
-    families = _alike(_without_copies(seatings), "hole_hash")
     tables = []
-    for cards, family in enumerate(families):
+    for cards, family in enumerate(same_cards(seatings)):
         by_players = defaultdict(list)
         for seating in family:
             by_players[seating.players].append(seating)
@@ -57,21 +57,53 @@ def summarise_seatings(seatings: Sequence[LoggedSeating]) -> list[MatchSummary]:
     return [summary for cards, table in tables for summary in _summaries(table, cards, blocks)]
 
 
+def same_cards(seatings: Sequence[LoggedSeating]) -> list[list[LoggedSeating]]:
+    """The seatings in families that were dealt the same cards. No hand is in them twice."""
+    originals = {}
+    for seating in _untangled(_without_copies(seatings)):
+        known = seating.hands["hole_hash"] != 0  # Hidden cards agree with any.
+        seen = seating if known.all() else replace(seating, hands=seating.hands[known])
+        originals[seen] = seating
+    families = _alike([seen for seen in originals if len(seen.hands)], "hole_hash")
+    families += [[seen] for seen in originals if not len(seen.hands)]
+    return [[originals[seen] for seen in family] for family in families]
+
+
 def _without_copies(seatings: Sequence[LoggedSeating]) -> list[LoggedSeating]:
-    kept = []
-    for original, *copies in _alike(seatings, "text_hash"):
-        kept.append(original)
-        numbers = original.hands["number"]
+    """Records of one match that overlap are joined, and may then overlap with yet another."""
+    kept, grown = [], False
+    for whole, *copies in _alike(seatings, "text_hash"):
         for copy in copies:
-            new = ~np.isin(copy.hands["number"], numbers)
+            if not _agree(whole, copy, "text_hash"):  # With what an earlier copy added.
+                kept.append(copy)
+                grown = True
+                continue
+            new = ~np.isin(copy.hands["number"], whole.hands["number"])
             warn(
                 f"the match at {copy.where} repeats {np.count_nonzero(~new):,} hands of the one at "
-                f"{original.where}; they count once"
+                f"{whole.where}; they count once"
             )
             if new.any():
-                kept.append(replace(copy, hands=copy.hands[new]))
-                numbers = np.union1d(numbers, copy.hands["number"])
-    return kept
+                hands = np.concatenate([whole.hands, copy.hands[new]])
+                whole, grown = replace(whole, hands=hands[np.argsort(hands["number"])]), True
+        kept.append(whole)
+    return _without_copies(kept) if grown else kept
+
+
+def _untangled(seatings: Sequence[LoggedSeating]) -> Iterator[LoggedSeating]:
+    """Where the order of lines could not tell matches apart, sort their hands by the cards."""
+    tangled = {seating.players: seating.where for seating in seatings if seating.tangled}
+    yield from (seating for seating in seatings if seating.players not in tangled)
+    for players, where in tangled.items():
+        hands = np.concatenate([each.hands for each in seatings if each.players == players])
+        hands = hands[np.lexsort((hands["hole_hash"], hands["number"]))]
+        new_number = np.append(True, hands["number"][1:] != hands["number"][:-1])
+        new_deal = new_number | np.append(True, hands["hole_hash"][1:] != hands["hole_hash"][:-1])
+        deals, index = new_deal.cumsum(), np.arange(len(hands))
+        deal = deals - np.maximum.accumulate(deals * new_number)  # Among those of its number.
+        turn = index - np.maximum.accumulate(index * new_deal)  # Among the plays of its deal.
+        threads = deal * len(hands) + turn
+        yield from (LoggedSeating(where, players, hands[threads == n]) for n in np.unique(threads))
 
 
 def _alike(seatings: Sequence[LoggedSeating], key: str) -> list[list[LoggedSeating]]:

@@ -4,6 +4,7 @@
 #include <stddef.h>
 
 enum { LETHE_LOGGED_CARDS = 37 }; /* ten players with three each, and a board of seven */
+enum { LETHE_HIDDEN_CARD = 255 }; /* a hole card that is written ?? */
 
 /* The worst thing that is wrong with a line. */
 typedef enum {
@@ -32,13 +33,17 @@ typedef struct {
     uint8_t verdict;
 
     uint32_t number;
-    uint32_t text_hash, hole_hash;
+    uint32_t text_hash; /* of all but the payoffs */
+    uint32_t hole_hash; /* 0 if a card is hidden */
+    uint32_t largest_raise;
+    bool hidden;                        /* whether any hole card is */
     uint64_t table_hash;                /* of the names, in any order */
     uint8_t players[LETHE_MAX_PLAYERS]; /* the name's place among the names in byte order */
     double payoffs[LETHE_MAX_PLAYERS];  /* as logged */
 
-    bool early_all_in; /* a showdown with board cards still to come */
-    uint8_t shown;     /* board cards face up at the last action */
+    bool early_all_in;  /* a showdown with board cards still to come, whose equity is known */
+    uint8_t last_round; /* that of the last action */
+    uint8_t shown;      /* board cards face up at the last action */
     bool folded[LETHE_MAX_PLAYERS];
     int32_t spent[LETHE_MAX_PLAYERS];
     uint8_t deal[LETHE_LOGGED_CARDS];
@@ -49,3 +54,9 @@ typedef struct {
  * comments other than a header. `lines` must be zeroed, with room for every line of the text, which
  * may hold any bytes and be up to 4 GB long. */
 size_t lethe_scan_log(const lethe_game *game, const char *text, size_t size, lethe_log_line *lines);
+
+enum { LETHE_CHOICES = 4 }; /* fold, check, call, and bet or raise */
+
+/* Adds up the actions of some lines of `text` in `counts`: [line][position][round][choice]. */
+void lethe_count_actions(const lethe_game *game, const char *text, const lethe_log_line *lines,
+                         size_t count, uint8_t *counts);

@@ -130,7 +130,8 @@ def test_wrong_payoffs_count_only_when_the_game_is_given_and_they_add_up(tmp_pat
 def test_what_cannot_make_one_table_is_refused(tmp_path):
     with pytest.raises(InputError, match="found no hands"):
         load_results(tmp_path)
-    paths = write(tmp_path, [play_log(), play_log("nolimit"), play_log(names="aa")])
+    paths = write(tmp_path, [play_log(), play_log("nolimit"), play_log()])
+    paths[2].write_text("\n".join(play_log(names="aa").lines))
     with pytest.raises(InputError, match=r"cannot mix games.*limit.*nolimit"):
         load_results(*paths[:2])
     with pytest.raises(InputError, match="line 1, betting"):

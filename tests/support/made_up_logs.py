@@ -2,12 +2,14 @@
 
 import random
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from lethe.game import Action, Game, State, load_game
 from lethe.game.dealing import acpc_deals
 from lethe.game.logs.lines import score_line, state_line
+from lethe.game.logs.sources import LogFile
 
 
 @dataclass
@@ -26,6 +28,10 @@ class Log:
     def write(self, path):
         path.write_text(self.text, encoding="utf-8")
         return path
+
+
+def log_files(*texts, phh=False):
+    return [LogFile(f"{n}.log", Path(), iter([text]), phh) for n, text in enumerate(texts)]
 
 
 def random_hand(game, rng):

@@ -1,39 +1,9 @@
 #include "logscan.h"
-#include "cards/cardset.h"
+#include "hidden.h"
 #include <math.h>
-#include <string.h>
 
 enum { KEYWORD, NUMBER, BETTING, CARDS, PAYOFFS, NAMES, FIELDS };
-enum { MAX_DIGITS = 15 }; /* that a double holds exactly */
 static const double ROUNDING = 1e-6;
-
-typedef struct {
-    const char *start, *end;
-} span;
-
-static size_t length(span text) {
-    return (size_t)(text.end - text.start);
-}
-
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
-static bool is_space(char c) {
-    return c == ' ' || c == '\t';
-}
-
-static span trimmed(span text) {
-    while (length(text) && is_space(*text.start))
-        text.start++;
-    while (length(text) && is_space(text.end[-1]))
-        text.end--;
-    return text;
-}
-
-static bool starts_with(span text, const char *prefix) {
-    return length(text) >= strlen(prefix) && !memcmp(text.start, prefix, strlen(prefix));
-}
 
 static bool is_remark(span line) {
     return (*line.start == '#' || *line.start == ';') &&
@@ -46,18 +16,6 @@ static span without_comment(span line) {
         if (is_space(at[-1]))
             return trimmed((span){line.start, at});
     return line;
-}
-
-/* Returns the number of parts, or `most + 1` if there are more. */
-static int split(span text, char separator, span *parts, int most) {
-    for (int count = 0; count < most; count++) {
-        const char *end = memchr(text.start, separator, length(text));
-        parts[count] = (span){text.start, end ? end : text.end};
-        if (!end)
-            return count + 1;
-        text.start = end + 1;
-    }
-    return most + 1;
 }
 
 static uint64_t stirred(uint64_t sum) {
@@ -74,21 +32,6 @@ static uint64_t hash(span text) {
     for (word = 0; length(text); text.start++)
         word = word << 8 | (uint8_t)*text.start;
     return stirred(stirred(sum ^ word));
-}
-
-/* Consumes a whole number. Returns -1 if there is none. */
-static int64_t take_digits(span *text) {
-    int64_t value = 0;
-    int digits = 0;
-    for (; length(*text) && is_digit(*text->start) && digits < MAX_DIGITS; digits++)
-        value = 10 * value + (*text->start++ - '0');
-    return digits ? value : -1;
-}
-
-static bool take(span *text, char wanted) {
-    bool found = length(*text) && *text->start == wanted;
-    text->start += found;
-    return found;
 }
 
 static bool read_chips(span text, double *chips) {
@@ -111,17 +54,6 @@ static int action_kind(char letter) {
     return successors[(uint8_t)letter | 0x20] - 1;
 }
 
-/* The card that the text starts with, or -1. */
-static int leading_card(span text) {
-    static const int8_t ranks[256] = {
-        ['2'] = 1, 2, 3, 4, 5, 6, 7, 8, ['T'] = 9, ['J'] = 10, ['Q'] = 11, ['K'] = 12, ['A'] = 13};
-    static const int8_t suits[256] = {['c'] = 1, ['d'] = 2, ['h'] = 3, ['s'] = 4};
-    if (length(text) < 2)
-        return -1;
-    int rank = ranks[(uint8_t)text.start[0]], suit = suits[(uint8_t)text.start[1]];
-    return rank && suit ? LETHE_SUITS * (rank - 1) + suit - 1 : -1;
-}
-
 static bool is_betting(span text) {
     while (length(text)) {
         if (take(&text, '/'))
@@ -135,13 +67,20 @@ static bool is_betting(span text) {
     return true;
 }
 
-static bool is_cards(span text) {
+static uint32_t largest_raise(span text) {
+    int64_t largest = 0;
     while (length(text)) {
-        if (leading_card(text) >= 0)
-            text.start += 2;
-        else if (!take(&text, '|') && !take(&text, '/'))
-            return false;
+        int64_t size = take_digits(&text);
+        text.start += size < 0;
+        largest = size > largest && size <= INT32_MAX ? size : largest;
     }
+    return (uint32_t)largest;
+}
+
+static bool is_cards(span text) {
+    while (length(text))
+        if (take_hole_card(&text) < 0 && !take(&text, '|') && !take(&text, '/'))
+            return false;
     return true;
 }
 
@@ -165,6 +104,14 @@ static bool read_names(span text, int players, lethe_log_line *line) {
     return true;
 }
 
+/* Leaves out what two records of one hand may write differently. */
+static uint32_t hash_of_play(const span *fields) {
+    span play = {fields[NUMBER].start, fields[BETTING].end};
+    while (play.end[-1] == '/')
+        play.end--;
+    return (uint32_t)(hash(play) + 3 * hash(fields[CARDS]) + 5 * hash(fields[NAMES]));
+}
+
 /* The fields that mean the same in every game. */
 static lethe_verdict read_fields(const span *fields, int *players, lethe_log_line *line) {
     span digits = fields[NUMBER], payoffs[LETHE_MAX_PLAYERS], holes;
@@ -173,7 +120,10 @@ static lethe_verdict read_fields(const span *fields, int *players, lethe_log_lin
         return LETHE_LINE_BAD_NUMBER;
     line->number = (uint32_t)number;
     split(fields[CARDS], '/', &holes, 1);
-    line->hole_hash = (uint32_t)hash(holes);
+    line->hidden = memchr(holes.start, '?', length(holes));
+    line->hole_hash = line->hidden ? 0 : (uint32_t)hash(holes) | 1;
+    line->text_hash = hash_of_play(fields);
+    line->largest_raise = largest_raise(fields[BETTING]);
 
     *players = split(fields[PAYOFFS], '|', payoffs, LETHE_MAX_PLAYERS);
     if (*players < 2 || *players > LETHE_MAX_PLAYERS)
@@ -184,8 +134,10 @@ static lethe_verdict read_fields(const span *fields, int *players, lethe_log_lin
     return read_names(fields[NAMES], *players, line) ? LETHE_LINE_SOUND : LETHE_LINE_BAD_NAMES;
 }
 
-/* Whether the betting is a whole legal hand. The slashes after the last action may be missing. */
-static bool replay_betting(const lethe_game *game, span text, lethe_state *state, int *last_round) {
+/* Whether the betting is a whole legal hand. The slashes after the last action may be missing.
+ * `counts` is one hand's part of what `lethe_count_actions` fills, or null. */
+static bool replay_betting(const lethe_game *game, span text, lethe_state *state, int *last_round,
+                           uint8_t *counts) {
     int slashes = 0;
     lethe_start(game, state);
     while (length(text)) {
@@ -197,6 +149,10 @@ static bool replay_betting(const lethe_game *game, span text, lethe_state *state
         int64_t size = game->no_limit && kind == LETHE_RAISE ? take_digits(&text) : 0;
         if (kind < 0 || slashes != state->round || !lethe_is_legal(game, state, kind, size))
             return false;
+        if (counts) {
+            int choice = kind + (kind == LETHE_RAISE || (kind == LETHE_CALL && state->can_fold));
+            counts[(state->actor * game->rounds + state->round) * LETHE_CHOICES + choice]++;
+        }
         *last_round = state->round;
         lethe_apply(game, state, kind, (int32_t)size);
     }
@@ -205,11 +161,13 @@ static bool replay_betting(const lethe_game *game, span text, lethe_state *state
 
 /* Moves `count` cards from the text and the deck to the deal. */
 static bool take_cards(span *text, int count, uint64_t *deck, uint8_t **deal) {
-    for (; count; count--, text->start += 2) {
-        int card = leading_card(*text);
-        if (card < 0 || !(*deck & card_bit(card)))
-            return false;
-        *deck ^= card_bit(card);
+    for (; count; count--) {
+        int card = take_hole_card(text);
+        if (card != LETHE_HIDDEN_CARD) {
+            if (card < 0 || !(*deck & card_bit(card)))
+                return false;
+            *deck ^= card_bit(card);
+        }
         *(*deal)++ = (uint8_t)card;
     }
     return true;
@@ -221,6 +179,8 @@ static bool read_deal(const lethe_game *game, span text, int reached, uint8_t *d
     for (int position = 0; position < game->players; position++)
         if ((position && !take(&text, '|')) || !take_cards(&text, game->hole_cards, &deck, &deal))
             return false;
+    if (memchr(text.start, '?', length(text)))
+        return false;
     for (int round = 0; round < game->rounds && (round <= reached || length(text)); round++)
         if ((round && !take(&text, '/')) ||
             !take_cards(&text, game->board_cards[round], &deck, &deal))
@@ -228,18 +188,50 @@ static bool read_deal(const lethe_game *game, span text, int reached, uint8_t *d
     return !length(text);
 }
 
+/* Whether some hidden hands could explain the payoffs. `due` is what comes if they all lose. */
+static bool is_possible(const lethe_game *game, const lethe_state *state, unsigned hidden,
+                        const lethe_log_line *line) {
+    double sum = 0;
+    for (int position = 0; position < game->players; position++) {
+        double won = line->payoffs[position], most = -state->spent[position];
+        for (int other = 0; other < game->players; other++)
+            most += fmin(state->spent[position], state->spent[other]);
+        if (!(hidden >> position & 1))
+            most = ceil(line->due[position]);
+        if (won > most + ROUNDING || won < -state->spent[position] - ROUNDING)
+            return false;
+        sum += won;
+    }
+    return fabs(sum) <= ROUNDING * game->players;
+}
+
+/* Hidden cards leave an all-in's equity open, unless they were folded and there is one pot. */
+static bool has_equity(const lethe_game *game, const lethe_state *state, unsigned hidden) {
+    for (int position = 0; hidden && position < game->players; position++)
+        if (!(state->folded >> position & 1) &&
+            (hidden >> position & 1 || state->spent[position] != state->bet))
+            return false;
+    return true;
+}
+
 static lethe_verdict replay(const lethe_game *game, const span *fields, lethe_log_line *line) {
     lethe_state state;
     int last_round = 0;
-    if (!replay_betting(game, fields[BETTING], &state, &last_round))
+    if (!replay_betting(game, fields[BETTING], &state, &last_round, NULL))
         return LETHE_LINE_WRONG_BETTING;
     if (!read_deal(game, fields[CARDS], state.round, line->deal))
         return LETHE_LINE_WRONG_CARDS;
     line->shown = (uint8_t)lethe_board_size(game, last_round);
-    line->early_all_in = line->shown < lethe_board_size(game, state.round);
+    line->last_round = (uint8_t)last_round;
+    unsigned hidden = line->hidden ? hidden_positions(game, line->deal) : 0;
+    line->early_all_in =
+        line->shown < lethe_board_size(game, state.round) && has_equity(game, &state, hidden);
 
     lethe_verdict verdict = LETHE_LINE_SOUND;
-    lethe_payoffs(game, &state, line->deal, line->due);
+    pay_known_hands(game, &state, line->deal, 0, line->due);
+    hidden &= ~(unsigned)state.folded;
+    if (hidden && state.showdown && is_possible(game, &state, hidden, line))
+        memcpy(line->due, line->payoffs, sizeof line->due);
     for (int position = 0; position < game->players; position++) {
         line->spent[position] = state.spent[position];
         line->folded[position] = state.folded >> position & 1;
@@ -255,7 +247,6 @@ static lethe_verdict scan_line(const lethe_game *game, span text, lethe_log_line
         return LETHE_LINE_NOT_A_HAND;
     text = without_comment(text);
     line->length = (uint32_t)length(text);
-    line->text_hash = (uint32_t)hash(text);
 
     span fields[FIELDS];
     int count = split(text, ':', fields, FIELDS), players = 0;
@@ -290,4 +281,16 @@ size_t lethe_scan_log(const lethe_game *game, const char *text, size_t size,
         line->verdict = (uint8_t)scan_line(game, content, line);
     }
     return count;
+}
+
+void lethe_count_actions(const lethe_game *game, const char *text, const lethe_log_line *lines,
+                         size_t count, uint8_t *counts) {
+    for (size_t i = 0; i < count; i++, counts += game->players * game->rounds * LETHE_CHOICES) {
+        span fields[FIELDS],
+            line = {text + lines[i].start, text + lines[i].start + lines[i].length};
+        lethe_state state;
+        int last_round;
+        if (split(line, ':', fields, FIELDS) == FIELDS)
+            replay_betting(game, fields[BETTING], &state, &last_round, counts);
+    }
 }

@@ -6,7 +6,8 @@ import pytest
 from made_up_logs import play_log
 
 from lethe.game import BUNDLED_GAMES, InputError, load_game
-from lethe.game.logs.reader import MAX_LINE, read_logs
+from lethe.game.logs.pieces import MAX_LINE
+from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import LogFile, open_logs
 from lethe.game.logs.verify import verify_logs
 
@@ -58,7 +59,7 @@ def test_logs_in_the_wild(caplog):
 
 
 def test_the_game_comes_from_the_option_then_the_header(tmp_path):
-    doubled = replace(LIMIT, blinds=(20, 10), raise_sizes=(20, 20, 40, 40))
+    doubled = replace(LIMIT, blinds=(20, 10), raise_sizes=(20, 40, 60, 80))
     text = "# name/game/hands/seed m my games/limit.game 50 0\n" + play_log(doubled).text
     with pytest.raises(InputError, match=r"'my games/limit.game'.* is not here.*--game"):
         games_of(text, folder=tmp_path)

@@ -58,7 +58,7 @@ def test_packing_is_told_from_the_contents_and_nothing_is_extracted(packing, tmp
     path.write_bytes(PACKINGS[packing](TEXT.encode()))
     assert list(texts(path).values()) == list(texts(tmp_path).values()) == [TEXT]
     assert sorted(tmp_path.rglob("*")) == [path.parent, path]
-    assert not caplog.text
+    assert all("README" in message for message in caplog.messages)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
@@ -74,7 +74,31 @@ def test_a_folder_gives_only_its_logs(tmp_path, caplog):
     (tmp_path / "bot.log").write_text("MATCHSTATE:0:0::AsKs|\n")
     (tmp_path / "loop").symlink_to(tmp_path)
     assert list(texts(tmp_path)) == [str(tmp_path / "m.txt")]
-    assert "bot.log does not start like an ACPC log" in caplog.text
+    assert "not a log: " in caplog.text and "bot.log, " in caplog.text
+
+
+def test_notes_that_quote_hands_are_passed_over_in_one_line(tmp_path, caplog):
+    hand = TEXT.partition("\n")[0]
+    notes = {
+        "README": f"# Hands\n{hand}\n",
+        "about.txt": f"A line looks like this:\n{hand}\n",
+        "m.err": f"# name/game/hands/seed m limit 400 0\n{TEXT}",
+        "dealer.log": f"STARTED at 1.5\nTO 1 at 1.6 MATCHSTATE:0:0::AsKs|\n{hand}\nFINISHED\n",
+        "m.out": "4000 4001\nSCORE:5|-5:a|b\n",
+    }
+    for name, text in {**notes, "m.log": TEXT}.items():
+        (tmp_path / name).write_text(text)
+    assert list(texts(tmp_path).values()) == [TEXT]
+    (line,) = caplog.messages
+    assert all(name in line for name in notes)
+    assert list(texts(*(tmp_path / name for name in ("README", "m.err", "m.log"))).values()) == [
+        TEXT
+    ]
+
+
+def test_a_log_with_a_bad_line_is_not_taken_for_a_note(tmp_path):
+    (tmp_path / "results.txt").write_text(f"Spring cup\n{TEXT}")
+    assert len(texts(tmp_path)) == 1
 
 
 def test_a_cut_gzip_file_gives_what_it_has(tmp_path, caplog):

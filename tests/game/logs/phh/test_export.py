@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -6,7 +7,8 @@ from made_up_logs import play_log
 from pokerkit import HandHistory
 
 from lethe.game import InputError, load_game
-from lethe.game.logs.phh import export_phh
+from lethe.game.logs.fitting import holdem
+from lethe.game.logs.phh.export import export_phh
 from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import LogFile
 
@@ -48,6 +50,36 @@ def test_a_raise_that_only_the_acpc_allows_is_written_with_a_warning(caplog):
     game = replace(load_game("limit"), max_raises=(5, 5, 5, 5))
     assert exported("STATE:0:rrrrrf:AsAd|7c2d:-50|50:a|b\n", game)
     assert "line 1: written, but pokerkit's rules do not allow" in caplog.text
+
+
+def replays(history, payoffs):
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            *_, final = history
+    except (ValueError, AssertionError):
+        return False
+    return final.payoffs == pytest.approx(payoffs, abs=len(payoffs))
+
+
+@pytest.mark.parametrize(
+    "game",
+    [
+        replace(load_game("limit"), stacks=(45, 45)),
+        replace(load_game("limit-3p"), stacks=(25, 60, 35)),
+        replace(load_game("limit"), blinds=(10, 5), raise_sizes=(4, 4, 30, 30)),
+        holdem((0, 0), (200, 200)),
+        holdem((0, 0, 0), (999,) * 3, (10, 20)),
+        holdem((10, 10, 10), (200,) * 3),
+        holdem((5, 10, 20, 0), (300,) * 4),
+        holdem((50, 100, 0), (150,) * 3),
+    ],
+)
+def test_every_hand_that_pokerkit_will_not_replay_has_a_warning(game, caplog):
+    log = play_log(game, tuple("abcd"[: game.players]), hands=25)
+    for history in exported(log.text, game):
+        if not replays(history, [log.won[name][history.hand] for name in history.players]):
+            assert f"line {history.hand + 1}: written, but" in caplog.text
+    assert "written, but" in caplog.text or any(game.blinds)
 
 
 def test_names_stay_text():

@@ -1,35 +1,41 @@
 """Logged hold'em hands in the Poker Hand History format, through pokerkit."""
 
 import json
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from pokerkit import HandHistory
+from pokerkit import CheckingOrCalling, CompletionBettingOrRaisingTo, Folding, HandHistory
 
 from lethe.game.action import ActionKind
 from lethe.game.cards import format_cards
 from lethe.game.definition import UNBOUNDED_STACK, Game
 from lethe.game.errors import InputError
-from lethe.game.logs.hands import Hands
-from lethe.game.logs.reader import Event, WrongScore
+from lethe.game.logs.hands import Hands, logged_cards
+from lethe.game.logs.matches import Event, WrongHand, WrongScore
+from lethe.game.logs.phh.conversion import POKERKIT_CAP
 from lethe.game.logs.sources import warn
 from lethe.game.state import State
 from lethe.native.logscan import Verdict
 
-_POKERKIT_CAP = 4  # bets in a round of limit
 _MOST_RAISES = 64  # in a round, by the ACPC's rules
 
 
 def export_phh(events: Iterable[Event]) -> Iterator[str]:
     """The sections of a .phhs file, one for each hand."""
-    count = 0
+    count, said = 0, {""}
     for event in events:
         if isinstance(event, WrongScore):
             warn(event.problem)
             continue
+        if isinstance(event, WrongHand):
+            raise InputError(event.problem)
         match, hands = event
-        if fault := _not_holdem(match.game):
+        if match.assumed not in said:
+            said.add(match.assumed)
+            warn(f"{match.where}: {match.assumed}; if that is wrong, give the game with --game")
+        if fault := _not_holdem(hands.game):
             raise InputError(f"{match.where}: PHH has no variant for this game, since {fault}")
         if (unsound := hands.unsound()).any():
             raise InputError(match.problem(hands, int(unsound.argmax())))
@@ -94,7 +100,7 @@ def _section(hands: Hands, index: int) -> str:
         hand=int(line["number"]),
         finishing_stacks=[stack if stack % 1 else int(stack) for stack in stacks],
     )
-    if _rules_may_differ(state) and not _replays(history, won):
+    if _rules_may_differ(state) and not _replays(history, state, won):
         warn(f"{hands.where(index)}: written, but pokerkit's rules do not allow this hand")
     # pokerkit does not escape quotes. A JSON list of printable strings is valid TOML.
     names = hands.names(index)
@@ -105,7 +111,7 @@ def _section(hands: Hands, index: int) -> str:
 def _actions(final: State, deal: Sequence[int], order: Sequence[int]) -> Iterator[str]:
     game = final.game
     labels = {position: f"p{number}" for number, position in enumerate(order, 1)}
-    holes = {position: format_cards(deal[2 * position :][:2]) for position in order}
+    holes = {position: logged_cards(deal[2 * position :][:2]) for position in order}
     board, sizes = deal[2 * game.players :], game.board_sizes
 
     def dealt(round_: int) -> str:
@@ -128,19 +134,32 @@ def _actions(final: State, deal: Sequence[int], order: Sequence[int]) -> Iterato
 
 
 def _rules_may_differ(final: State) -> bool:
-    """Replaying in pokerkit is slow, so it is kept for hands with short stacks or many raises."""
+    """Replaying in pokerkit is slow, so it is kept for odd games, short stacks and many raises."""
     game = final.game
-    if len(set(game.stacks)) > 1:
-        return max(final.spent) >= min(game.stacks)
-    return not game.no_limit and any(state.raises > _POKERKIT_CAP for state, _ in final.history())
+    if not _is_usual(game):
+        return True
+    if max(final.spent) >= min(game.stacks) and not (game.no_limit and len(set(game.stacks)) == 1):
+        return True
+    rounds = final.betting.split("/")
+    return not game.no_limit and max(each.count("r") for each in rounds) > POKERKIT_CAP
 
 
-def _replays(history: HandHistory, won: Sequence[float]) -> bool:
+@cache
+def _is_usual(game: Game) -> bool:
+    """Whether there is a small and a big blind and no other, with stacks that can raise them."""
+    small, big, *others = _table(game)["blinds_or_straddles"]
+    bets_fit = game.no_limit or big == game.raise_sizes[0] <= game.raise_sizes[2]
+    return bool(0 < small < big and not any(others) and bets_fit and min(game.stacks) >= 2 * big)
+
+
+def _replays(history: HandHistory, ours: State, won: Sequence[float]) -> bool:
     """pokerkit gives odd chips to one winner, and may mend a hand into another."""
     try:
-        *_, final = history
-    except ValueError:
+        with warnings.catch_warnings(action="ignore"):
+            *_, final = history
+    except (ValueError, AssertionError):
         return False
-    return all(
-        abs(theirs - ours) < len(won) for theirs, ours in zip(final.payoffs, won, strict=True)
-    )
+    betting = (Folding, CheckingOrCalling, CompletionBettingOrRaisingTo)
+    actions = sum(isinstance(operation, betting) for operation in final.operations)
+    gaps = (abs(theirs - chips) for theirs, chips in zip(final.payoffs, won, strict=True))
+    return actions == ours.action_count and max(gaps) < len(won)
