@@ -4,7 +4,6 @@ import io
 from itertools import cycle
 from math import sqrt
 
-import jinja2
 import matplotlib
 import numpy as np
 from markupsafe import Markup
@@ -13,10 +12,13 @@ from matplotlib.ticker import EngFormatter
 
 from lethe.matchserver.crosstable import Crosstable
 from lethe.matchserver.output import layout
+from lethe.matchserver.output.html import template
 from lethe.matchserver.results import Results
 from lethe.matchserver.statistics.intervals import Floats, Samples
 
 _MAX_POINTS = 400  # in a player's line
+_MOST_PLACES = 12  # that get a column each
+_SHAPES = {"wide": (11, 4), "narrow": (4, 3.4)}  # inches, for a desk and for a phone
 _COLOURS = [
     *("#2f6fb3", "#e07b1a", "#2e9562", "#d1453b", "#8862c9"),
     *("#9a6a4f", "#d95fa9", "#6f7b8a", "#a3a01f", "#1aa6b7"),
@@ -35,20 +37,12 @@ Pen = tuple[str, str]  # A colour and a stroke.
 
 
 def page(crosstable: Crosstable) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("lethe.matchserver.output"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters["printable"] = layout.printable
     ranked = [row for row in crosstable.standing_rows if row.hands]
     styles = cycle((colour, stroke) for stroke in _STROKES for colour in _COLOURS)
     pens = {row.player: next(styles) for row in ranked}
+    lines = [(winnings_over_time(crosstable.results, name), pen) for name, pen in pens.items()]
     largest = max((abs(pair.mean) for pair in crosstable.pair_rows), default=0) or 1
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         crosstable=crosstable,
         headline=layout.headline(crosstable),
         grids=layout.crosstable_grids(crosstable),
@@ -57,7 +51,8 @@ def page(crosstable: Crosstable) -> str:
         explanations=layout.explanations(crosstable),
         ranked=ranked,
         pens=pens,
-        chart=_chart(crosstable.results, pens),
+        charts={shape: _chart(lines, shape) for shape in _SHAPES},
+        most_places=_MOST_PLACES,
         # The square root keeps close results apart when one player loses to all by far.
         heat=lambda mean: round(sqrt(min(abs(mean) / largest, 1)), 2),
     )
@@ -72,19 +67,18 @@ def winnings_over_time(results: Results, player: str) -> tuple[Floats, Floats]:
     return played, won / results.game.big_blind
 
 
-def _chart(results: Results, pens: dict[str, Pen]) -> Markup:
+def _chart(lines: list[tuple[tuple[Floats, Floats], Pen]], shape: str) -> Markup:
     """An SVG element. The names stay out of it, in a legend that the template escapes."""
     with matplotlib.rc_context(_CHART_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(11, 4), layout="constrained")
+        figure = Figure(figsize=_SHAPES[shape], layout="constrained")
         axes = figure.add_subplot(xlabel="hands played", ylabel="big blinds won", xmargin=0)
         axes.axhline(0, color="#7b8594", linewidth=0.8)
         axes.grid(axis="y", color="#7b8594", alpha=0.2)
         axes.tick_params(axis="y", length=0)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(EngFormatter(sep=""))
-        for index, (player, (colour, stroke)) in enumerate(pens.items()):
-            played, won = winnings_over_time(results, player)
-            axes.plot(played, won, color=colour, linestyle=stroke, gid=f"winnings-{index}")
+        for index, ((played, won), (colour, stroke)) in enumerate(lines):
+            axes.plot(played, won, color=colour, linestyle=stroke, gid=f"{shape}-{index}")
         svg = io.StringIO()
         unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"])
         figure.savefig(svg, format="svg", transparent=True, metadata=unsigned)

@@ -43,7 +43,9 @@ onload = () => {
     legend: all(".legend li").map(item => item.textContent),
     cells: all("#crosstable tbody tr").map(
       row => [...row.querySelectorAll("td")].map(cell => [cell.textContent, paint(cell)])),
-    lines: all("#winnings g[id^=winnings] path").map(line => line.getBoundingClientRect().width),
+    lines: all("g[id^=wide-] path, g[id^=narrow-] path")
+      .map(line => line.getBoundingClientRect().width).filter(Boolean),
+    cut: all(".scroll").filter(box => box.scrollWidth > box.clientWidth).length,
     sections: all("section").filter(part => part.offsetHeight > 20).map(part => part.id),
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
   });
@@ -181,8 +183,8 @@ def test_the_page_in_a_browser(table, tmp_path, width):
     assert seen["sections"] == [
         *("cautions", "crosstable", "standings", "bankroll", "runoff", "winnings", "play")
     ]
-    assert len(seen["lines"]) == 8 and min(seen["lines"]) > 300
-    assert seen["overflow"] == 0
+    assert len(seen["lines"]) == 8 and min(seen["lines"]) > width / 2
+    assert seen["overflow"] == seen["cut"] == 0
     for pair in table.pair_rows:
         row, column = table.players.index(pair.player), table.players.index(pair.opponent)
         text, paint = seen["cells"][row][column]
