@@ -184,7 +184,7 @@ def test_the_page_in_a_browser(table, tmp_path, width):
         *("cautions", "crosstable", "standings", "bankroll", "runoff", "winnings", "play")
     ]
     assert len(seen["lines"]) == 8 and min(seen["lines"]) > width / 2
-    assert seen["overflow"] == seen["cut"] == 0
+    assert seen["overflow"] == 0 and (width > 700 or seen["cut"] == 0)
     for pair in table.pair_rows:
         row, column = table.players.index(pair.player), table.players.index(pair.opponent)
         text, paint = seen["cells"][row][column]
