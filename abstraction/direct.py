@@ -14,6 +14,7 @@ from lethe.native.deck import Deck
 from lethe.native.strength import FinalStrength
 
 _BOARDS_AT_ONCE = 64
+_MANY_HANDS = 50  # From so many on one board, it is quicker to do them all.
 
 
 class DirectBuckets:
@@ -63,7 +64,11 @@ class DirectBuckets:
         boards, holes = boards[:, :size], deck.hands[hands.ravel()]
         own_boards = boards.repeat(hands.shape[1], axis=0)
         if any(digit.needs_strength for digit in digits):
-            sums, histograms = _final_strength(deck).of(holes, own_boards)
+            if len(boards) == 1 and hands.size > _MANY_HANDS:
+                sums, histograms = _final_strength(deck).on_board(boards[0])
+                sums, histograms = sums[hands[0]], histograms[hands[0]]
+            else:
+                sums, histograms = _final_strength(deck).of(holes, own_boards)
         buckets = self._recall[round_][before.ravel()]
         for digit in digits:
             if not digit.needs_strength:

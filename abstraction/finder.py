@@ -55,13 +55,12 @@ class BucketFinder:
         ]
 
     def of_board(self, board: Sequence[int]) -> Buckets:
-        """[round so far][hand of the deck]. Hands that the board blocks get 0."""
+        """[round so far][hand of the deck]. Hands that a round's board blocks get 0."""
         if tables := self.tables():
             return np.asarray(tables.of_boards([board])[0])
-        live = self._deck.live(self._deck.checked_boards([board]))
+        self._deck.checked_boards([board])
         rounds = (round_ for round_, size in enumerate(self._sizes) if size <= len(board))
-        rows = [self._board_in_round(n, tuple(board[: self._sizes[n]])) for n in rounds]
-        return np.array(rows) * live
+        return np.array([self._board_in_round(n, tuple(board[: self._sizes[n]])) for n in rounds])
 
     @cached_property
     def _direct(self) -> DirectBuckets:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
+from lethe.native.cpu import use_avx2
 from lethe.native.rules import RawState, Rules
 from lethe.native.tree import NativeStrategy
 
@@ -43,7 +44,7 @@ class Beliefs:
             raise ValueError("the board or the buckets are not this round's")
         self._round, self._hands.buckets = state.round, buckets.tolist()
         self._weights(self._now)[:] *= possible
-        lib.lethe_find_refusals(self._player, state, cards, self._hands)
+        lib.lethe_find_refusals(self._player, state, cards, self._hands, use_avx2())
 
     def range(self) -> NDArray[np.float32]:
         return np.asarray(self._weights(self._now).sum(axis=0))

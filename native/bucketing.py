@@ -132,7 +132,7 @@ class Bucketing:
         return buckets
 
     def of_boards(self, boards: ArrayLike) -> NDArray[np.uint32]:
-        """[board][round][hand of the deck], likewise. Hands that the board blocks get 0."""
+        """[board][round][hand of the deck], likewise. Hands that a round's board blocks get 0."""
         boards = self.deck.checked_boards(boards)
         rounds = self._rounds_reached(boards.shape[1])
         buckets = np.zeros((len(boards), rounds, len(self.deck.hands)), np.uint32)

@@ -51,6 +51,15 @@ class FinalStrength:
         call(lib.lethe_final_points, self._pointer, *hands, sums, histograms, use_avx2())
         return sums, histograms
 
+    def on_board(self, board: Boards) -> tuple[NDArray[np.uint64], NDArray[np.uint32]]:
+        """The same for every hand of the deck."""
+        cards, hands = self._deck.checked_boards(board[None]), len(self._deck.hands)
+        found = np.empty((hands, 2), np.uint64), np.empty((hands, self._bins), np.uint32)
+        kernel = lib.lethe_final_points_on_board
+        if not call(kernel, self._pointer, cards, cards.size, *found, use_avx2()):
+            raise MemoryError
+        return found
+
 
 def group_shares(
     deck: Deck, boards: Boards, group_of: NDArray[np.uint8], scale: int

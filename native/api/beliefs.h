@@ -38,7 +38,7 @@ void lethe_start_beliefs(const lethe_deck *deck, lethe_beliefs *beliefs);
 
 /* Fills in `never_folds` for the state's round. */
 void lethe_find_refusals(const lethe_known_player *player, const lethe_state *state,
-                         const uint8_t *board, lethe_known_hands *hands);
+                         const uint8_t *board, lethe_known_hands *hands, bool avx2);
 
 /* The beliefs after a legal action of its opponent's, and after one of its own. Each is taken in
  * `state`. An action that the player never takes leaves no weight. */

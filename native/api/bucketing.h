@@ -52,7 +52,7 @@ void lethe_bucket_deals(const lethe_bucketing *bucketing, int rounds, const uint
 bool lethe_bucket_positions(const lethe_bucketing *bucketing, const uint8_t *deals, size_t count,
                             uint32_t *buckets);
 
-/* [board][round][hand], for the first `rounds`. Hands that the whole board blocks are left as they
+/* [board][round][hand], for the first `rounds`. Hands that a round's board blocks are left as they
  * were. */
 void lethe_bucket_boards(const lethe_bucketing *bucketing, int rounds, const uint8_t *boards,
                          size_t count, uint32_t *buckets);

@@ -28,3 +28,8 @@ typedef struct {
 void lethe_final_points(const lethe_final_strength *setting, const uint8_t *holes,
                         const uint8_t *boards, int size, size_t count, uint64_t *sums,
                         uint32_t *histograms, bool avx2);
+
+/* The same for every hand of the deck on one board, far faster than one by one. Those that the
+ * board blocks get zeros. Returns false when memory runs out. */
+bool lethe_final_points_on_board(const lethe_final_strength *setting, const uint8_t *board,
+                                 int size, uint64_t *sums, uint32_t *histograms, bool avx2);

@@ -6,8 +6,7 @@
 typedef struct {
     const lethe_game *game;
     const lethe_deck *deck;
-    /* The target plays a strategy. Without one it calls unless it draws a legal fold or pot raise.
-     */
+    /* The target, as in a `lethe_known_player`. */
     const lethe_policy *policy;
     double fold_chance, raise_chance;
 

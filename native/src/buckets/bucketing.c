@@ -143,8 +143,10 @@ void lethe_bucket_boards(const lethe_bucketing *bucketing, int rounds, const uin
     int size = bucketing->round[rounds - 1].board_size;
     for (size_t b = 0; b < count; b++, boards += size) {
         hand_list live;
-        list_hands(bucketing->deck, card_set(boards, size), &live);
+        list_hands(bucketing->deck, 0, &live);
         for (int round = 0; round < rounds; round++, buckets += bucketing->deck->hands) {
+            uint64_t shown = card_set(boards, bucketing->round[round].board_size);
+            drop_blocked(bucketing->deck, shown, &live, &live);
             lethe_bucket_round(bucketing, round, boards, live.hands, live.count, live.buckets);
             for (int i = 0; i < live.count; i++)
                 buckets[live.hands[i]] = live.buckets[i];

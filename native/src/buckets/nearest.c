@@ -3,7 +3,9 @@
  * passes the best distance. Poker features lie near one line, which ends it early. */
 #include "nearest.h"
 #include "lanes.h"
+#include "rng.h"
 #include <math.h>
+#include <string.h>
 
 enum { BLOCK = LETHE_CENTROID_BLOCK, HALVES = BLOCK / LANES };
 
@@ -60,13 +62,34 @@ ALWAYS_INLINE void search_outward(const lethe_centroids *all, bool squared, sear
     }
 }
 
+enum { RECENT = 2048 };
+
+/* The hands of a board come together, and most have the very point of an earlier one. Returns the
+ * number of such a point, or else `i`. */
+ALWAYS_INLINE size_t same_as(const int16_t *points, int dimensions, size_t i, size_t *recent) {
+    const int16_t *point = points + i * dimensions;
+    uint32_t sum = 0, moment = 0;
+    for (int d = 0; d < dimensions; d++)
+        sum += point[d], moment += point[d] * (d * d + 1);
+    size_t *slot = &recent[rng_mix((uint64_t)sum << 32 | moment) % RECENT];
+    if (memcmp(points + *slot * dimensions, point, dimensions * sizeof *point))
+        *slot = i;
+    return *slot;
+}
+
 ALWAYS_INLINE void find_nearest(const lethe_centroids *all, const int16_t *points, size_t count,
                                 uint16_t *nearest, float *distances) {
-    for (size_t i = 0; i < count; i++, points += all->dimensions) {
+    size_t recent[RECENT] = {0};
+    for (size_t i = 0; i < count; i++) {
+        size_t earlier = same_as(points, all->dimensions, i, recent);
+        if (earlier < i) {
+            nearest[i] = nearest[earlier], distances[i] = distances[earlier];
+            continue;
+        }
         search s;
         int sum = 0;
         for (int d = 0; d < all->dimensions; d++)
-            s.point[d] = points[d], sum += points[d];
+            s.point[d] = points[i * all->dimensions + d], sum += points[i * all->dimensions + d];
         s.sum = sum;
         if (all->squared)
             search_outward(all, true, &s);

@@ -80,7 +80,7 @@ move realise(const lethe_node *nodes, int32_t node, int branch, const lethe_game
 
 bool refuses_fold(const lethe_deck *deck, const lethe_game *game, const lethe_state *state,
                   uint64_t hole, const uint8_t *board) {
-    if (!game->no_limit || state->round + 1 < game->rounds)
+    if (!may_refuse_folds(game, state))
         return false;
     uint64_t shown = card_set(board, lethe_board_size(game, state->round));
     uint32_t own = lethe_evaluate_set(hole | shown);

@@ -47,6 +47,10 @@ move realise(const lethe_node *nodes, int32_t node, int branch, const lethe_game
 /* The legal raise that is nearest to a call plus so many pots, and no more than can be called. */
 lethe_action raise_by_pots(const lethe_game *game, const lethe_state *state, double pots);
 
+static inline bool may_refuse_folds(const lethe_game *game, const lethe_state *state) {
+    return game->no_limit && state->round + 1 == game->rounds;
+}
+
 /* Whether a player calls where its strategy folds: in no-limit, with a hand that cannot lose.
  * Buckets lump the nuts with weaker hands, and a bet far from the tree's may cost a whole stack. */
 bool refuses_fold(const lethe_deck *deck, const lethe_game *game, const lethe_state *state,

@@ -1,5 +1,5 @@
 #include "beliefs.h"
-#include "cards/cardset.h"
+#include "cards/boards.h"
 #include "play/builtin.h"
 #include "play/translation.h"
 #include "ranges.h"
@@ -11,14 +11,25 @@ void lethe_start_beliefs(const lethe_deck *deck, lethe_beliefs *beliefs) {
         beliefs->at->weight[hand] = 1;
 }
 
+/* The best hand settles it for all but those that share a card with it. */
 void lethe_find_refusals(const lethe_known_player *player, const lethe_state *state,
-                         const uint8_t *board, lethe_known_hands *hands) {
+                         const uint8_t *board, lethe_known_hands *hands, bool avx2) {
     const lethe_deck *deck = player->deck;
-    uint64_t dealt = card_set(board, lethe_board_size(player->game, state->round));
-    for (int hand = 0; hand < deck->hands; hand++)
-        hands->never_folds[hand] =
-            !(deck->hand_set[hand] & dealt) &&
-            refuses_fold(deck, player->game, state, deck->hand_set[hand], board);
+    memset(hands->never_folds, 0, sizeof hands->never_folds);
+    if (!may_refuse_folds(player->game, state))
+        return;
+    hand_list live;
+    int size = lethe_board_size(player->game, state->round), best = 0;
+    list_hands(deck, card_set(board, size), &live);
+    value_hands(deck, board, size, &live, avx2);
+    for (int i = 0; i < live.count; i++)
+        best = live.strengths[i] > live.strengths[best] ? i : best;
+    for (int i = 0; i < live.count; i++) {
+        uint64_t hole = deck->hand_set[live.hands[i]];
+        hands->never_folds[live.hands[i]] = live.strengths[i] == live.strengths[best] ||
+                                            (hole & deck->hand_set[live.hands[best]] &&
+                                             refuses_fold(deck, player->game, state, hole, board));
+    }
 }
 
 static double fixed_chance(const lethe_known_player *player, const lethe_state *state,

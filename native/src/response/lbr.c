@@ -40,7 +40,7 @@ static void see_next_round(attack *a) {
     memset(&a->hands, 0, sizeof a->hands);
     for (int i = 0; i < live->count; i++)
         a->hands.buckets[live->hands[i]] = live->buckets[i];
-    lethe_find_refusals(&a->target, &a->state, a->board, &a->hands);
+    lethe_find_refusals(&a->target, &a->state, a->board, &a->hands, lbr->avx2);
 }
 
 /* `cards` are the attacker's, and then a complete board. */
