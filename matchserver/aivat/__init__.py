@@ -1,0 +1,1 @@
+"""AIVAT: winnings with the luck of the cards, and of known players' actions, taken out."""

@@ -1,0 +1,140 @@
+"""AIVAT's estimate of each hand between two players."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lethe.abstraction.tables import deck_of
+from lethe.game import Game, InputError, State
+from lethe.matchserver.aivat.values import SAMPLES, Curves, curves_for, hole_values
+from lethe.native.aivat import (
+    ContradictionError,
+    Offer,
+    Samples,
+    Scorer,
+    rounds_played,
+)
+from lethe.native.logscan import HIDDEN_CARD
+from lethe.native.table import NativePlayer
+from lethe.solver.fixed import FixedStrategy
+from lethe.solver.strategy import Strategy
+
+Known = Strategy | FixedStrategy
+
+
+@dataclass(frozen=True, slots=True)
+class Hand:
+    """Only the cards that the betting reached are read, and a known player's may be hidden."""
+
+    number: int  # With the hole cards, it seeds the draws.
+    cards: bytes  # Each position's hole cards, and then the board.
+    betting: str  # If it is cut short, `chips` stands, less the luck so far.
+    first: int  # The player in position 0.
+    chips: float  # What position 0 won.
+    offers: Sequence[Offer] = ()
+
+
+class FalseClaimError(InputError):
+    """A hand shows that a player is not who it was said to be."""
+
+    def __init__(self, player: int, deed: str) -> None:
+        super().__init__(f"player {player} {deed}")
+        self.player, self.deed = player, deed
+
+
+def check_game(game: Game) -> None:
+    try:
+        deck_of(game)
+    except InputError as error:
+        cause = str(error).replace(" can be solved", " can have AIVAT")
+        raise InputError(f"{cause}; --all-in-equity works in any game") from None
+
+
+class Aivat:
+    """`known` has each player's strategy in this game, or None.
+
+    The values take an unknown player to play like its opponent, if that is a `Strategy`, or else
+    like the one that `reference` gives. Failing both, it checks and calls.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        known: Sequence[Known | None],
+        reference: Callable[[], Strategy | None] = lambda: None,
+        *,
+        curves: Callable[[Game, tuple[bool, bool]], Curves] = curves_for,
+        samples: Samples | None = None,
+    ) -> None:
+        check_game(game)
+        self._game, self._deck, self._known = game, deck_of(game), tuple(known)
+        self._reference, self._curves = reference, curves
+        self._samples = samples or SAMPLES[sum(own is not None for own in known)]
+        self._any_mixes = any(map(_mixes, known))
+        self._seated = cache(self._seat)
+
+    def estimate(self, hand: Hand) -> float:
+        """Position 0's chips."""
+        scorer, models = self._seated(hand.first, self._any_mixes or bool(hand.offers))
+        game, holes = self._game, 2 * self._game.hole_cards
+        size = game.board_sizes[rounds_played(game.rules, hand.betting) - 1]
+        buckets = self._buckets(models, hand, tuple(hand.cards[holes : holes + size]))
+        seed = hand.number << 32 | int.from_bytes(hand.cards[:holes], "little")
+        try:
+            return scorer.score(hand.cards, hand.betting, buckets, hand.offers, seed, hand.chips)
+        except ContradictionError as error:
+            raise self._false_claim(hand, error.turn) from None
+
+    def _seat(self, first: int, values_actions: bool) -> tuple[Scorer, list[Known | None]]:
+        """With how each position is taken to play, which matters only to the values of actions."""
+        game, models = self._game, [self._known[first], self._known[1 - first]]
+        known = models[0] is not None, models[1] is not None
+        if values_actions and not all(known):
+            entered = next((own for own in self._known if isinstance(own, Strategy)), None)
+            stand_in = entered or self._reference()
+            models = [own or stand_in for own in models]
+        curves, players = self._curves(game, known), list(map(_native, models))
+        scorer = Scorer(game.rules, self._deck, players, known, curves, self._samples)
+        if known[0] != known[1]:
+            scorer.value_holes(hole_values(game, curves, unknown=known.index(False)))
+        return scorer, models
+
+    def _buckets(
+        self, models: Sequence[Known | None], hand: Hand, board: tuple[int, ...]
+    ) -> list[NDArray[np.uint32] | None]:
+        """By position, [round][hand]. An unknown player needs only the bucket of its own hand."""
+        each, found = self._game.hole_cards, {}
+        for own in self._known:
+            if isinstance(own, Strategy) and id(own) not in found:
+                found[id(own)] = own.finder.of_board(board)
+        buckets = [found.get(id(model)) for model in models]
+        for position, model in enumerate(models):
+            if isinstance(model, Strategy) and buckets[position] is None:
+                own_buckets = model.buckets_of(hand.cards[position * each :][:each], board)
+                column = np.array(own_buckets, np.uint32)[:, None]
+                buckets[position] = column.repeat(len(self._deck.hands), axis=1)
+        return buckets
+
+    def _false_claim(self, hand: Hand, turn: int | None) -> FalseClaimError:
+        if turn is None:
+            hidden = hand.first ^ (hand.cards[0] != HIDDEN_CARD)
+            return FalseClaimError(hidden, "bets as it would only with cards that are on the board")
+        state, action = State.replay(self._game, hand.betting).history()[turn]
+        where = f"after {state.betting}" if state.betting else "first"
+        return FalseClaimError(state.actor ^ hand.first, f"plays {action} {where}")
+
+
+def _mixes(known: Known | None) -> bool:
+    """Whether there is any luck in its actions."""
+    if isinstance(known, FixedStrategy):
+        return not {known.fold_chance, known.raise_chance} <= {0, 1}
+    return known is not None
+
+
+def _native(model: Known | None) -> NativePlayer:
+    if isinstance(model, Strategy):
+        return NativePlayer(strategy=model.without_buckets())
+    return NativePlayer(model.fold_chance, model.raise_chance) if model else NativePlayer()

@@ -1,0 +1,76 @@
+"""The constants of the value function. They bear on the estimate's variance, never on its mean.
+
+A margin is a player's chance to win a showdown, less its chance to lose. Checked down, it is worth
+the stake times the margin. A curve adds what the betting to come is worth, in bets: a constant, a
+multiple of the margin and one of its square. Hold'em's were fitted by least squares to 8,000 hands
+of each bundled agent against each of four unlike opponents. Other games have none.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lethe.abstraction.tables import deck_of
+from lethe.game import Game
+from lethe.native.aivat import CURVES_SHAPE, Samples, Scorer
+from lethe.native.indexer import Indexer
+from lethe.native.table import NativePlayer
+
+Curves = NDArray[np.float64]  # [before or after the round's cards][round][term]
+
+# By the number of known players.
+SAMPLES = (
+    Samples(action_samples=512, board_samples=32, all_in_samples=8192, boards=48),
+    Samples(action_samples=512, board_samples=40, all_in_samples=8192, boards=40),
+    Samples(action_samples=1536, board_samples=48, all_in_samples=8192, boards=16),
+)
+
+# Each is for limit and then no-limit. An unknown player's against a range are convex, since it bets
+# and folds with its cards in view.
+_AGAINST_A_RANGE = (
+    (
+        [(0, 1.7, 3.8), (0.1, 0.5, -0.9), (0.1, 0.75, 0.4), (0.05, 0.4, 0.25)],
+        [(0, 0, 0), (0, 1.75, 1.3), (0, 0.75, 0.75), (0, 0.6, 0.5)],
+    ),
+    (
+        [(0, 2.4, 5), (-0.1, 0.7, 0.7), (-0.35, 0.9, 0.8), (-0.3, 0.8, 0.8)],
+        [(0, 0, 0), (0, 0.9, 1.9), (0, 0.85, 2), (0, 0.55, 1)],
+    ),
+)
+# Slopes, between two hands and between two ranges.
+_BETWEEN_HANDS = ([1.5, 1.5, 0.65, 0.6], [2.2, 2.2, 1.4, 0.8])
+_BETWEEN_RANGES = ([0, -0.6, 0.2, 0.35], [0, -1.2, 0.3, 0.3])
+# What acting last is worth, before each round's cards.
+_POSITION = ([0, 0.3, 0.05, 0.03], [0, 0.1, 0.15, 0.15])
+
+
+def curves_for(game: Game, known: tuple[bool, bool]) -> Curves:
+    """For position 0, given which positions' players are known."""
+    curves, kind = np.zeros(CURVES_SHAPE), int(game.no_limit)
+    if (game.hole_cards, game.board_cards) != (2, (0, 3, 1, 1)):
+        return curves
+    if known[0] == known[1]:
+        curves[..., 1] = (_BETWEEN_RANGES if known[0] else _BETWEEN_HANDS)[kind]
+    else:
+        curves[:] = _AGAINST_A_RANGE[kind]
+        curves[..., ::2] *= -1 if known[0] else 1
+    curves[0, :, 0] += np.where(game.first_players, 1, -1) * _POSITION[kind]
+    return curves
+
+
+def hole_values(game: Game, curves: Curves, unknown: int) -> NDArray[np.float64]:
+    """Position 0's value at the start, by the hand of the one unknown position."""
+    margins = _starting_margins(game) * (-1 if unknown else 1)
+    bet = game.big_blind if game.no_limit else game.raise_sizes[0]
+    return np.asarray(game.big_blind * margins + bet * np.polyval(curves[0, 0, ::-1], margins))
+
+
+@cache
+def _starting_margins(game: Game) -> NDArray[np.float64]:
+    """Against a random hand. Those that differ only in their suits share their draws."""
+    deck, players, samples = deck_of(game), [NativePlayer()] * 2, Samples(1024, 1, 1, 1)
+    scorer = Scorer(game.rules, deck, players, (False, True), np.zeros(CURVES_SHAPE), samples)
+    classes = Indexer([game.hole_cards], game.ranks, game.suits).index(deck.hands).astype(int)
+    means = np.bincount(classes, scorer.margins()) / np.bincount(classes)
+    return np.asarray(means[classes])
