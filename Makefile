@@ -5,6 +5,7 @@ BUILD_INPUTS := pyproject.toml setup.py native/ffibuild.py $(wildcard native/api
 
 # Matches start many short processes, which should not each compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
+COMPILE := $(VENV)/bin/python -m compileall -q $(dir $(wildcard */__init__.py))
 
 .PHONY: demo test lint sanitize bench clean
 
@@ -33,8 +34,10 @@ $(VENV)/bin/python:
 $(VENV)/installed: $(BUILD_INPUTS) | $(VENV)/bin/python
 	@echo "Installing Lethe into $(VENV) and compiling its kernels"
 	@$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable .
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/installed-dev: $(BUILD_INPUTS) | $(VENV)/bin/python
 	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	@$(COMPILE)
 	@touch $@ $(VENV)/installed

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from lethe.agent.player import Player
-from lethe.game import Action, State, View
-from lethe.native.players import pot_raise, rollout_equity
+from lethe.game import Action, ActionKind, State, View
+from lethe.native.players import ROLLOUTS, equity_choice, pot_raise, rollout_equity
 
 
 def raise_pot(state: State) -> Action:
@@ -42,23 +42,12 @@ FIXED_CHANCES = {"call": (0.0, 0.0), "raise": (0.0, 1.0), "fold": (1.0, 0.0), "r
 class EquityPlayer(Player):
     """Plays pot odds, with its share of the pot against random hands."""
 
-    ROLLOUTS = 500  # The estimate's standard error is at most 0.023.
-    # It raises from this far along the way from an even share of the pot to all of it.
-    RAISING_EDGE = 1 / 3
-
     def equity(self, view: View) -> float:
         cards = view.hole + view.board
         return rollout_equity(
-            view.game.rules, view.state.raw, cards, self.ROLLOUTS, self.seed, view.hand
+            view.game.rules, view.state.raw, cards, ROLLOUTS, self.seed, view.hand
         )
 
     def act(self, view: View) -> Action:
-        state, equity = view.state, self.equity(view)
-        even_share = 1 / state.folded.count(False)
-        if state.raise_range and equity >= even_share + self.RAISING_EDGE * (1 - even_share):
-            return raise_pot(state)
-        stake = state.spent[view.position] + state.to_call
-        pot_within_reach = state.to_call + sum(min(chips, stake) for chips in state.spent)
-        if state.can_fold and equity * pot_within_reach < state.to_call:
-            return Action.fold()
-        return Action.call()
+        kind = ActionKind(equity_choice(view.game.rules, view.state.raw, self.equity(view)))
+        return raise_pot(view.state) if kind == ActionKind.RAISE else Action(kind)

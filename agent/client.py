@@ -6,7 +6,8 @@ import reprlib
 import socket
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from time import monotonic, sleep
 
 from lethe.agent.guard import call_player, is_action
@@ -22,6 +23,7 @@ _SILENCE_WARNING = (
     f"warning: nothing from the dealer for {_SILENCE_SECONDS:g} s; either another player is "
     "thinking, or the dealer's game has another order of play and it is waiting for this one"
 )
+_after = lru_cache(maxsize=1 << 15)(State.after)
 
 
 @dataclass(frozen=True)
@@ -62,16 +64,16 @@ def play_match(player: Player, game: Game, stream: socket.socket, seed: int = 0)
         view, expected = None, State.start(game)
         hands, chips = 0, 0.0
         for message, seconds_left in _messages(connection):
-            view = _read_view(game, message, view, expected)
+            view = _read_view(game, message, view, expected, seconds_left)
             expected = view.state
             if view.state.finished:
                 hands, chips = hands + 1, chips + view.payoffs()[view.position]
                 call_player(player.end_hand, view)
             elif view.state.actor == view.position:
-                choice = call_player(player.act, replace(view, seconds_left=seconds_left))
+                choice = call_player(player.act, view)
                 reply, action = _reply(view.state, choice)
                 connection.queue(f"{message}:{reply}")
-                expected = view.state.after(action)
+                expected = _after(view.state, action)
     if view is None:
         raise LetheError("the dealer hung up before the first hand")
     if not view.state.finished:
@@ -103,13 +105,15 @@ def _messages(connection: Connection) -> Iterator[tuple[str, float]]:
             started = True
 
 
-def _read_view(game: Game, message: str, last: View | None, expected: State) -> View:
+def _read_view(
+    game: Game, message: str, last: View | None, expected: State, seconds: float
+) -> View:
     """The view in a message, which within a hand must follow from the `expected` state."""
     if not message.startswith("MATCHSTATE:"):
         raise LetheError(f"this is no ACPC dealer: it sent {message[:100]!a}")
     try:
         same_hand = last and message.startswith(f"MATCHSTATE:{last.position}:{last.hand}:")
-        view = parse_view(game, message, expected if same_hand else None)
+        view = parse_view(game, message, expected if same_hand else None, seconds)
         if same_hand and not view.state.betting.startswith(expected.betting):
             raise InputError(f"in this game the betting would have begun {expected.betting!r}")
     except InputError as error:

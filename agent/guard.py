@@ -1,5 +1,6 @@
 """Running a player's code, which may do anything."""
 
+import sys
 import traceback
 from collections.abc import Callable
 from numbers import Integral
@@ -27,6 +28,8 @@ def call_player(
     try:
         return code(*args, **kwargs)
     except (Exception, SystemExit) as error:
+        if type(error).__name__ == "BdbQuit" and sys.stdin and sys.stdin.isatty():
+            raise PlayerQuitError("you left the debugger") from None
         frames = error.__traceback__
         while frames and _is_ours(frames.tb_frame.f_code.co_filename):
             frames = frames.tb_next

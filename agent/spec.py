@@ -28,9 +28,9 @@ class PlayerSpec:
     name: str
     kind: str  # a built-in's, or "lethe", "strategy", "python", "exec", "listen" or "mqtt"
     path: Path | None = None  # strategy, python; absolute
-    class_name: str = ""  # python
+    class_name: str = ""  # python; empty for the only player in the file
     command: tuple[str, ...] = ()  # exec; the program is absolute
-    folder: Path | None = None  # exec; where it runs, if not in the dealer's own folder
+    folder: Path | None = None  # exec; where it runs, if not here. python; its own, if it has one
     host: str = "127.0.0.1"  # listen
     port: int = 0  # listen
     channel: str = ""  # mqtt
@@ -63,6 +63,7 @@ class Kind:
     is_native: ClassVar[bool] = False  # Whether it can choose in C.
     is_external: ClassVar[bool] = False  # Not Lethe's own, so it may learn during a match, or fail.
     is_attended: ClassVar[bool] = False  # It plays one match at a time, through the coordinator.
+    is_python: ClassVar[bool] = False  # A user's class, which can be loaded without playing.
     is_person: ClassVar[bool] = False
 
     @classmethod
@@ -87,16 +88,23 @@ class Kind:
         """The files that must not change during a run."""
         return self.files()
 
+    def visible(self) -> list[Path]:
+        """The files and folders of its own that it may see from a sandbox."""
+        return self.files()
+
     def digests(self, of_files: str) -> dict[str, str]:
         """SHA-256 of all that makes the player, by labels without a path."""
         return {}
+
+    def calls_debugger(self) -> bool:
+        return False
 
     def address(self) -> str:
         """Where it connects by itself, if it does."""
         return ""
 
-    def prepare(self, progress: Progress) -> None:
-        """Do once, before a run, what each worker would otherwise do for itself."""
+    def prepare(self, deals: int, progress: Progress) -> None:
+        """Do once, before a run of so many deals, what each worker would otherwise do."""
 
     def load(self) -> Player:
         raise InputError(
@@ -106,6 +114,9 @@ class Kind:
 
     def native(self, game: Game, deals: "Deals") -> NativePlayer:
         """The player as the hand loop takes it, for one match. Only if it `is_native`."""
+        return self.native_without_buckets(game)
+
+    def native_without_buckets(self, game: Game) -> NativePlayer:
         raise NotImplementedError
 
     def seat(self, seats: Seats[Seat]) -> Seat:
@@ -136,7 +147,10 @@ def parse_player(text: str, folder: Path | None = None) -> PlayerSpec:
     """
     name, kind = _split_name(text, folder or Path())
     if not (claim := _claim(kind, folder or Path())):
-        raise InputError(f"{kind!r} is not a player; use {', '.join(k.usage for k in kinds())}")
+        usages = sorted(
+            (each.usage for each in kinds() if each.usage), key=str.islower, reverse=True
+        )
+        raise InputError(f"{kind!r} is not a player; use {', '.join(usages)}")
     owner, found, path = claim
     if path and not is_file(path):
         raise InputError(f"there is no file {path}")

@@ -51,7 +51,8 @@ def play(name: str, hands: int) -> tuple[float, np.ndarray]:
             opponent = PlayerSeat("random", load_player(parse_player("random")))
             dealer = Dealer(game, [seat, opponent], hands)
             dealer.join()
-            dealer.play(b"".join(map(bytes, islice(acpc_deals(game, 0), hands))))
+            dealer.deal(b"".join(map(bytes, islice(acpc_deals(game, 0), hands))))
+            dealer.play()
             dealer.finish()
     return seat.answers[0][1] - start, np.diff(seat.answers[1:]).ravel()
 

@@ -17,7 +17,7 @@ from lethe.game import Game, load_game
 from lethe.matchserver import Tournament, run_tournament
 from lethe.matchserver.play.duplicate import Match, play_duplicate
 from lethe.matchserver.play.entrants import Entrant
-from lethe.matchserver.runs.lineup import named
+from lethe.matchserver.runs.entries import read_entries
 from lethe.solver import Strategy, load_recipe, train
 
 DEALS = 50_000
@@ -46,7 +46,7 @@ def open_spiel_rate(hands: int = 10_000) -> float:
 
 def match_rate(game: Game, players: list[str], matches: int = 10) -> float:
     """Dealing, play and summary, once the players are loaded. Every match has new cards."""
-    entrants = tuple(map(Entrant.of, named(players, None)))
+    entrants = tuple(Entrant.of(each.spec) for each in read_entries(players, None))
     plans = [Match(game, entrants, 1, n, DEALS) for n in range(matches + 2)]
     seconds = [cpu_seconds(partial(play_duplicate, plan)) for plan in plans]
     return 2 * DEALS * matches / sum(seconds[2:])

@@ -127,7 +127,8 @@ def _play(dealer: Dealer, deals: Iterator[Deal], quiet: bool) -> None:
     dealer.join()
     say(f"STARTED at {time():.6f}")
     for number, deal in enumerate(deals):
-        dealer.play(bytes(deal))
+        dealer.deal(bytes(deal))
+        dealer.play()
         if number % _HANDS_BETWEEN_CLOCKS == 0:
             for index, seconds in enumerate(dealer.seconds):
                 say(f"Seconds cumulatively spent in match for seat {index}: {int(seconds)}")

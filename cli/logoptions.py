@@ -33,10 +33,10 @@ def reading(logs: list[Path], game: str | None) -> Iterator[Iterator["Event"]]:
     from lethe.game.logs.reader import read_logs
     from lethe.game.logs.sources import open_logs
     from lethe.matchserver.loading import result_folders
-    from lethe.matchserver.runs.folder import FAILED, JOURNAL, MANIFEST, OUTPUT
+    from lethe.matchserver.runs.contents import FAILED, JOURNAL, MANIFEST, OUTPUT, REPLACED
 
-    # Beside its logs, a result folder holds broken-off matches, and whatever the bots printed.
-    own = (FAILED, OUTPUT, MANIFEST, JOURNAL)
+    # Beside its logs, a result folder holds failures, replaced matches, and what the bots printed.
+    own = (FAILED, REPLACED, OUTPUT, MANIFEST, JOURNAL)
     skip = [folder / name for folder in result_folders(logs) for name in own]
     given = None if game is None else load_game(game)
     with progress() as report:

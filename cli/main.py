@@ -19,6 +19,7 @@ COMMANDS = (
     "exploit",
     "play",
     "dealer",
+    "check",
     "match",
     "tournament",
     "crosstable",

@@ -1,16 +1,14 @@
 """`lethe match`, and what `lethe tournament` shares with it."""
 
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from lethe.cli.output import Json, note, progress
-from lethe.game.errors import InputError, LetheError
+from lethe.game.errors import LetheError
 from lethe.matchserver.output.formats import Format
-from lethe.workers.progress import silent
 
 if TYPE_CHECKING:
     from lethe.matchserver.plan import Tournament
@@ -32,6 +30,19 @@ Cluster = Annotated[str | None, _option("A Dask scheduler to play on.", metavar=
 Mqtt = Annotated[
     str | None, _option("A broker for the live feed, and for mqtt: players.", metavar="URL")
 ]
+Sprt = Annotated[
+    str | None,
+    _option(
+        "Play until the first player's edge is shown to be LOW mb/h or less, or HIGH or more.",
+        metavar="LOW,HIGH",
+    ),
+]
+Sandbox = Annotated[bool, _option("Confine local bots with bubblewrap.", False, "--sandbox")]
+Memory = Annotated[str | None, _option("The most that a bot may use, as 2G.", metavar="SIZE")]
+Replace = Annotated[
+    list[str] | None,
+    _option("Set this entrant's matches aside, and play its new version.", metavar="NAME"),
+]
 TableFormat = Annotated[Format, _option("How to print the table.", True, "--format")]
 
 
@@ -41,7 +52,8 @@ def match(
         typer.Argument(
             metavar="PLAYER PLAYER...",
             help="[NAME=]KIND, where KIND is lethe, call, raise, fold, random, equity, human, "
-            "FILE.strategy, FILE.py:CLASS, exec:COMMAND, listen:PORT or mqtt:NAME.",
+            "FILE.strategy, FILE.py, FILE.py:CLASS, exec:COMMAND, listen:PORT or mqtt:NAME; "
+            "or a folder of bots.",
         ),
     ],
     game: Annotated[
@@ -53,9 +65,12 @@ def match(
     ci: Annotated[
         float | None, _option("Play until each 95% interval is within ±MB mb/h.", metavar="MB")
     ] = None,
+    sprt: Sprt = None,
     min_hands: Annotated[int | None, _option("The floor for --ci.", "10,000")] = None,
-    max_hands: Annotated[int | None, _option("The cap for --ci.", "50,000,000")] = None,
-    match_hands: Annotated[int | None, _option("In each seating of one match.", "6,000")] = None,
+    max_hands: Annotated[int | None, _option("The cap for --ci and --sprt.", "50,000,000")] = None,
+    match_hands: Annotated[
+        int | None, _option("In each seating of one match.", "up to 6,000")
+    ] = None,
     challenger: Annotated[
         str | None, _option("Play only this player's pairings.", metavar="NAME")
     ] = None,
@@ -66,7 +81,12 @@ def match(
     logs: Annotated[
         bool, _option("Log matches between Lethe's own players too.", False, "--logs")
     ] = False,
-    retries: Annotated[int | None, _option("Of a match in which a bot fails.", "2")] = None,
+    retries: Annotated[
+        int | None, _option("Fresh starts in a match for a bot that fails.", "2")
+    ] = None,
+    sandbox: Sandbox = False,
+    memory: Memory = None,
+    replace: Replace = None,
     out: Out = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -85,16 +105,9 @@ def match(
     """Play duplicate matches. More players than seats makes a round robin."""
     flags = dict(locals(), all_in_equity=all_in_equity or None)
 
-    from pydantic import ValidationError
-
-    from lethe.files.toml import describe_errors
     from lethe.matchserver.plan import Tournament
 
-    given = {key: flags[key] for key in Tournament.model_fields if flags.get(key) is not None}
-    try:
-        plan = Tournament.model_validate(given)
-    except ValidationError as error:
-        raise InputError(describe_errors(error)) from error
+    plan = Tournament(**{k: flags[k] for k in Tournament.model_fields if flags.get(k) is not None})
     play_and_print(plan, None, out, jobs, cluster, mqtt, Format.JSON if as_json else table_format)
 
 
@@ -109,14 +122,12 @@ def play_and_print(
 ) -> None:
     from lethe.agent.player import PlayerQuitError
     from lethe.matchserver.report import render
-    from lethe.matchserver.runs.folder import is_result_folder
+    from lethe.matchserver.runs.contents import is_result_folder
     from lethe.matchserver.tournament import new_result_folder, run_tournament
 
     folder = out or new_result_folder()
-    # A progress bar would draw over a person's prompt.
-    person = any(player.rpartition("=")[2] == "human" for player in plan.players)
     try:
-        with nullcontext(silent) if person else progress() as report:
+        with progress() as report:
             table = run_tournament(
                 plan, folder, base=base, jobs=jobs, cluster=cluster, mqtt=mqtt, progress=report
             )

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from time import monotonic
 from typing import Annotated, Any
@@ -46,10 +46,13 @@ def progress() -> Iterator[Progress]:
         bars.TimeRemainingColumn(elapsed_when_finished=True),
         bars.TextColumn("{task.fields[detail]}", markup=False),
     )
-    with bars.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as display:
+    display = bars.Progress(*columns, console=Console(stderr=True), redirect_stdout=False)
+    with ExitStack() as stack:
         tasks: dict[str, bars.TaskID] = {}
 
         def report(task: str, done: float, total: float, detail: str = "") -> None:
+            if not tasks:  # Until then the terminal is free for a prompt.
+                stack.enter_context(display)
             if task not in tasks:
                 tasks[task] = display.add_task(task, completed=int(done), detail=detail)
             display.update(tasks[task], completed=done, total=total, detail=detail)

@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from lethe.cli.match import Cluster, Jobs, Mqtt, Out, TableFormat, play_and_print
+from lethe.cli.match import (
+    Cluster,
+    Jobs,
+    Memory,
+    Mqtt,
+    Out,
+    Replace,
+    Sandbox,
+    Sprt,
+    TableFormat,
+    play_and_print,
+)
 from lethe.cli.output import Json
 from lethe.matchserver.output.formats import Format
 
@@ -16,6 +27,10 @@ def tournament(
     jobs: Jobs = None,
     cluster: Cluster = None,
     mqtt: Mqtt = None,
+    sandbox: Sandbox = False,
+    memory: Memory = None,
+    replace: Replace = None,
+    sprt: Sprt = None,
     table_format: TableFormat = Format.TEXT,
     as_json: Json = False,
 ) -> None:
@@ -24,4 +39,7 @@ def tournament(
     from lethe.matchserver.plan import Tournament
 
     plan, chosen = read_toml(file, Tournament), Format.JSON if as_json else table_format
+    flags = {"sandbox": sandbox, "memory": memory, "replace": replace, "sprt": sprt}
+    length = {"hands": None, "ci": None} if sprt else {}
+    plan = Tournament(**dict(plan) | length | {key: flag for key, flag in flags.items() if flag})
     play_and_print(plan, file.absolute().parent, out, jobs, cluster, mqtt, chosen)

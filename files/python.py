@@ -4,8 +4,17 @@ import ast
 import importlib.util
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
+
+_DEBUGGERS = ("breakpoint", "set_trace")
+_loading = ContextVar("loading", default=False)
+
+
+class _LoadedError(BaseException):
+    """Not an `Exception`, which the script might catch."""
 
 
 def run_module(path: Path) -> ModuleType:
@@ -18,8 +27,30 @@ def run_module(path: Path) -> ModuleType:
     source = importlib.util.spec_from_file_location(name, path)
     assert source and source.loader
     module = sys.modules[name] = importlib.util.module_from_spec(source)
-    source.loader.exec_module(module)
+    token = _loading.set(True)
+    try:
+        with suppress(_LoadedError):
+            source.loader.exec_module(module)
+    finally:
+        _loading.reset(token)
     return module
+
+
+def stop_if_loading() -> None:
+    """A script may define a bot and then run a match with it. As a bot, it ends at that line."""
+    if _loading.get():
+        raise _LoadedError
+
+
+def calls_debugger(file: Path) -> bool:
+    calls = (node.func for node in _nodes(file) if isinstance(node, ast.Call))
+    return any(getattr(f, "id", getattr(f, "attr", "")) in _DEBUGGERS for f in calls)
+
+
+def _nodes(file: Path) -> Iterator[ast.AST]:
+    # If it cannot be read, the bot fails when it is loaded, with a better message.
+    with suppress(OSError, SyntaxError, ValueError, RecursionError, MemoryError):
+        yield from ast.walk(ast.parse(file.read_bytes()))
 
 
 def neighbours(bot: Path) -> list[Path]:
@@ -36,11 +67,7 @@ def neighbours(bot: Path) -> list[Path]:
 
 def _imports(file: Path, root: Path) -> Iterator[Path]:
     """Where each module or package that a file's imports may load would lie, less its suffix."""
-    try:
-        tree = ast.parse(file.read_bytes())
-    except (OSError, SyntaxError, ValueError):
-        return  # The bot fails when it starts, with a better message.
-    for node in ast.walk(tree):
+    for node in _nodes(file):
         if isinstance(node, ast.Import | ast.ImportFrom):
             base, package = root, ""
             if isinstance(node, ast.ImportFrom):

@@ -1,5 +1,6 @@
 """The messages of the ACPC protocol, version 2.0.0."""
 
+import math
 import re
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -19,6 +20,10 @@ TIME_COMMENT = "# seconds_left "
 
 _HEAD = re.compile(r"MATCHSTATE:\s*\+?(\d{1,20}):\s*\+?(\d{1,20}):([^:]*):", re.ASCII)
 _CARD = "(?:[2-9TJQKA][CDHS])"
+
+# The same betting comes up again and again, and a state never changes.
+_start = lru_cache(maxsize=16)(State.start)
+_after_betting = lru_cache(maxsize=1 << 15)(State.after_betting)
 
 
 @explain_mistakes
@@ -40,7 +45,9 @@ def cards_field(holes: tuple[Cards, ...], board: Cards, board_sizes: tuple[int, 
 
 
 @explain_mistakes
-def parse_view(game: Game, message: str, earlier: State | None = None) -> View:
+def parse_view(
+    game: Game, message: str, earlier: State | None = None, seconds_left: float = math.inf
+) -> View:
     """The view in a MATCHSTATE message, which must be just what a dealer of this game would send.
 
     An `earlier` state of the hand saves replaying all of the betting.
@@ -55,8 +62,8 @@ def parse_view(game: Game, message: str, earlier: State | None = None) -> View:
         raise InputError("it is not of the form MATCHSTATE:position:hand:betting:cards")
     position, hand, betting = int(head[1]), int(head[2]), head[3]
     if earlier is None or not betting.startswith(earlier.betting):
-        earlier = State.start(game)
-    state = earlier.after_betting(betting[len(earlier.betting) :])
+        earlier = _start(game)
+    state = _after_betting(earlier, betting[len(earlier.betting) :])
     if state.betting != betting:
         raise InputError(f"in this game the betting {betting!r} would read {state.betting!r}")
     holes, board = _parse_cards_field(game, message[head.end() :], state.round)
@@ -64,7 +71,7 @@ def parse_view(game: Game, message: str, earlier: State | None = None) -> View:
         raise InputError(f"it has no hole cards for position {position}")
     if state.showdown and not all(h or out for h, out in zip(holes, state.folded, strict=True)):
         raise InputError("in this game the hand would end in a showdown, but cards are hidden")
-    return View(state, position, hand, holes, board)
+    return View(state, position, hand, holes, board, seconds_left)
 
 
 @lru_cache(maxsize=16)

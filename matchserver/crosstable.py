@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
-from itertools import permutations
+from importlib import import_module
+from itertools import chain, permutations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
 from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name
 from lethe.matchserver.results import Results
-from lethe.matchserver.statistics.intervals import Basis, estimate
+from lethe.matchserver.statistics.forfeits import with_forfeits
+from lethe.matchserver.statistics.intervals import Basis, by_pairing, estimate, has_too_few_matches
 from lethe.matchserver.statistics.log_pairing import is_logged
 from lethe.matchserver.statistics.pooled import (
     is_even_round_robin,
@@ -19,6 +21,7 @@ from lethe.matchserver.statistics.pooled import (
     pooled_places,
 )
 from lethe.matchserver.statistics.rankings import Place, rank
+from lethe.matchserver.statistics.stopping import Verdict
 from lethe.matchserver.statistics.summary import MatchSummary
 
 if TYPE_CHECKING:
@@ -42,11 +45,13 @@ class Pair:
     capped: bool
     adjusted_mean: float | None
     adjusted_ci95: float | None
+    verdict: Verdict | None = None  # Of a sequential test of the player's edge.
+    few_matches: bool = False  # Too few to show how differently another match might go.
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A player's result against all. One that finished no match has no figures."""
+    """A player's result against all. One that played no hand has no figures."""
 
     player: str
     hands: int = 0
@@ -65,7 +70,7 @@ class Standing:
     pooled_ci95: float | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Crosstable:
     """Who won how much from whom. Players come in order of total bankroll."""
 
@@ -77,20 +82,28 @@ class Crosstable:
     def of(results: Results) -> "Crosstable":
         played: dict[str, list[MatchSummary]] = {player: [] for player in results.players}
         played |= {player: [] for failure in results.failures for player in failure.pairing}
-        met = defaultdict(list)
-        for match in results.matches:
+        met, matches = defaultdict(list), _scored(results)
+        failed = {failure.player for failure in results.failures}
+        for match in matches:
             for player in match.players:
                 played.setdefault(player, []).append(match)
             for pair in permutations(match.players, 2):
                 met[pair].append(match)
-        places = rank(results.matches)
-        if _is_pooled(results):
+        # A failed player's tables count only for that player, and for those who have no others.
+        played = {name: _without(failed, [name], some) for name, some in played.items()}
+        places = rank(matches, failed)
+        if _is_pooled(results) and not failed:
             bankroll = pooled_places(results.matches)
             places = {name: (bankroll[name], runoff) for name, (_, runoff) in places.items()}
         standings = [_standing(results, name, played[name], places.get(name)) for name in played]
         standings.sort(key=lambda row: (row.bankroll_rank or inf, row.player))
         pairs = [
-            _pair(results, player, opponent, met[player, opponent])
+            _pair(
+                results,
+                player,
+                opponent,
+                _without(failed, [player, opponent], met[player, opponent]),
+            )
             for player, opponent in permutations([row.player for row in standings], 2)
             if (player, opponent) in met
         ]
@@ -133,6 +146,14 @@ class Crosstable:
         square = self.pairs.pivot(index="player", columns="opponent", values=column)
         return square.reindex(index=self.players, columns=self.players)
 
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        # The layout imports this module, so it is found by name.
+        return str(import_module("lethe.matchserver.output.notebook").fragment(self))
+
+    def __repr__(self) -> str:
+        return str(import_module("lethe.matchserver.report").render(self)).rstrip()
+
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         return {
@@ -147,6 +168,24 @@ class Crosstable:
         }
 
 
+def _scored(results: Results) -> Sequence[MatchSummary]:
+    if not (owing := [failure for failure in results.failures if failure.unplayed]):
+        return results.matches
+    pairings = by_pairing(results.matches)
+    for failure in owing:
+        if pairing := pairings.get(players := frozenset(failure.pairing)):
+            pairings[players] = with_forfeits(
+                pairing, failure.player, failure.unplayed, results.game
+            )
+    return list(chain.from_iterable(pairings.values()))
+
+
+def _without(failed: set[str], own: list[str], matches: list[MatchSummary]) -> list[MatchSummary]:
+    if not failed or not failed.isdisjoint(own):
+        return matches
+    return [match for match in matches if match.pairing.isdisjoint(failed)] or matches
+
+
 def _is_pooled(results: Results) -> bool:
     return any(map(is_logged, results.matches)) and not is_even_round_robin(results.matches)
 
@@ -154,6 +193,9 @@ def _is_pooled(results: Results) -> bool:
 def _pair(results: Results, player: str, opponent: str, matches: list[MatchSummary]) -> Pair:
     unpaired = sum(match.hands for match in matches if not match.duplicate)
     raw = estimate(matches, player, results.game.big_blind)
+    verdicts = {
+        d.verdict for d in results.decisions if d.player == player and opponent in d.pairing
+    }
     return Pair(
         player,
         opponent,
@@ -165,6 +207,8 @@ def _pair(results: Results, player: str, opponent: str, matches: list[MatchSumma
         raw.basis,
         any(player in pairing and opponent in pairing for pairing in results.capped),
         *_adjusted(results, player, matches),
+        verdict=verdicts.pop() if len(verdicts) == 1 else "undecided" if verdicts else None,
+        few_matches=any(map(has_too_few_matches, by_pairing(matches).values())),
     )
 
 

@@ -16,7 +16,7 @@ from lethe.game.logs.phh.reader import ORIGIN
 from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import find_folders, open_logs, warn
 from lethe.matchserver.results import Results
-from lethe.matchserver.runs.folder import is_result_folder, read_folder
+from lethe.matchserver.runs.contents import is_result_folder, read_folder
 from lethe.matchserver.runs.merging import check_one_game, merged, renamed, tell_apart, without
 from lethe.matchserver.statistics.log_pairing import LoggedSeating, hand_type, summarise_seatings
 from lethe.native.logscan import Verdict

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lethe.game.definition import Game
+from lethe.matchserver.statistics.stopping import Verdict
 from lethe.matchserver.statistics.summary import MatchSummary
 
 
@@ -13,6 +14,18 @@ class Failure:
     player: str
     pairing: tuple[str, ...]
     reason: str
+    unplayed: int = 0  # The hands that the pairing still had to play.
+
+
+@dataclass(frozen=True)
+class Decision:
+    """How a sequential test of a player's edge, in mb/h, ended."""
+
+    player: str
+    pairing: tuple[str, ...]
+    low: float
+    high: float
+    verdict: Verdict
 
 
 @dataclass(frozen=True)
@@ -23,3 +36,4 @@ class Results:
     failures: tuple[Failure, ...] = ()
     capped: tuple[tuple[str, ...], ...] = ()  # Pairings that hit the cap before `--ci` was met.
     notes: tuple[str, ...] = ()  # What a reader of the table should know.
+    decisions: tuple[Decision, ...] = ()

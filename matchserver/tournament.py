@@ -2,22 +2,28 @@
 
 import secrets
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from lethe.agent.mqtt.broker import parse_broker
+from lethe.agent.mqtt.broker import Broker, parse_broker
 from lethe.files.cache import cache_folder
+from lethe.files.python import stop_if_loading
 from lethe.game import InputError
 from lethe.matchserver.crosstable import Crosstable
 from lethe.matchserver.plan import Tournament
-from lethe.matchserver.play.duplicate import play_duplicate
+from lethe.matchserver.play.duplicate import Match, Outcome, play_duplicate
 from lethe.matchserver.runs.director import Director
-from lethe.matchserver.runs.feed import Feed
 from lethe.matchserver.runs.folder import open_folder
 from lethe.matchserver.runs.lineup import Lineup
-from lethe.matchserver.runs.remote_bots import RemoteBots
+from lethe.matchserver.runs.preflight import build_tables, unloadable
+from lethe.matchserver.seats.sandbox import check_sandbox
 from lethe.workers.opening import open_workers
 from lethe.workers.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from lethe.matchserver.runs.feed import Feed
 
 
 def new_result_folder() -> Path:
@@ -40,25 +46,45 @@ def run_tournament(
     Relative paths in the plan start from `base`. A bot that fails raises nothing: it is in the
     table's `results.failures`.
     """
-    lineup = Lineup.of(plan, base)
-    broker = parse_broker(mqtt) if mqtt else None
-    behind_broker = [entrant.spec for entrant in lineup.entrants if entrant.spec.channel]
-    if behind_broker and not broker:
-        raise InputError(f"{behind_broker[0].name} plays through a broker: name it with --mqtt URL")
+    stop_if_loading()
+    path = new_result_folder() if out is None else Path(out)
+    lineup = Lineup.of(plan, base, path)
+    if plan.sandbox and not cluster:
+        check_sandbox()
+    if any(entrant.needs_terminal for entrant in lineup.entrants):
+        progress = silent  # A bar would draw over the prompt.
 
     with ExitStack() as stack:
         workers = stack.enter_context(open_workers(jobs, cluster))
-        path = new_result_folder() if out is None else Path(out)
+        broker = _broker(lineup, mqtt)
         folder = stack.enter_context(open_folder(path, lineup.manifest()))
         lineup.enter(folder)
 
         schedules = [lineup.schedule(pairing, folder) for pairing in lineup.pairings]
+        unfit = unloadable(lineup, schedules, workers)
+        play, feed = _connect(lineup, broker, stack) if broker else (play_duplicate, None)
+        director = Director(folder, schedules, progress, feed)
+        director.exclude(unfit)
         if not cluster:
-            lineup.prepare(progress)
-
-        play = RemoteBots(broker, behind_broker, stack).play if broker else play_duplicate
-        feed = Feed(broker, stack) if broker else None
-        director = Director(folder, schedules, plan.retries, progress, feed)
+            build_tables(schedules, progress)
         director.run(workers, play)
 
     return Crosstable.of(director.results())
+
+
+def _broker(lineup: Lineup, url: str | None) -> Broker | None:
+    for spec in (entrant.spec for entrant in lineup.entrants):
+        if spec.channel and not url:
+            raise InputError(f"{spec.name} plays through a broker: name it with --mqtt URL")
+    return parse_broker(url) if url else None
+
+
+def _connect(
+    lineup: Lineup, broker: Broker, stack: ExitStack
+) -> "tuple[Callable[[Match], Outcome], Feed]":
+    # The MQTT client takes a tenth of a second to import, which other runs are spared.
+    from lethe.matchserver.runs.feed import Feed
+    from lethe.matchserver.runs.remote_bots import RemoteBots
+
+    specs = [entrant.spec for entrant in lineup.entrants if entrant.spec.channel]
+    return RemoteBots(broker, specs, stack).play, Feed(broker, stack)

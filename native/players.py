@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from lethe.native._kernels import lib
 from lethe.native.rules import RawState, Rules
 
+ROLLOUTS: int = lib.LETHE_ROLLOUTS
 _UINT64 = 2**64
 
 
@@ -18,6 +19,10 @@ def pot_raise(rules: Rules, state: RawState) -> int:
         raise ValueError("no raise is legal")
     total: int = lib.lethe_pot_raise(rules.pointer, state)
     return total
+
+
+def equity_choice(rules: Rules, state: RawState, equity: float) -> int:
+    return int(lib.lethe_equity_choice(rules.pointer, state, equity))
 
 
 def rollout_equity(

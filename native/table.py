@@ -18,10 +18,11 @@ HOLD_SECONDS: float = lib.LETHE_TABLE_HOLD_MS / 1000
 
 @dataclass(frozen=True)
 class NativePlayer:
-    """A built-in player's chances, or a strategy with its buckets in each hand of a match."""
+    """A built-in player, or a strategy with its buckets in each hand of a match."""
 
     fold_chance: float = 0.0
     raise_chance: float = 0.0
+    by_equity: bool = False
     strategy: "NativeStrategy | None" = None
     buckets: memoryview | None = None  # [hand][position][MAX_ROUNDS], as uint32
 
@@ -44,15 +45,13 @@ class Table:
 
     def seat_player(self, seat: int, player: NativePlayer, seed: int, hands: int) -> None:
         own, self._owned[seat] = self.seats[seat], player
-        own.kind, own.seed = (
-            lib.LETHE_STRATEGY if player.strategy else lib.LETHE_FIXED,
-            seed % 2**64,
-        )
+        own.kind = lib.LETHE_EQUITY if player.by_equity else lib.LETHE_FIXED
+        own.seed = seed % 2**64
         own.fold_chance, own.raise_chance = player.fold_chance, player.raise_chance
         if player.strategy and player.buckets:
             if len(self.seats) != 2 or player.buckets.nbytes != hands * 2 * MAX_ROUNDS * 4:
                 raise ValueError("a strategy plays heads-up, and needs buckets for every hand")
-            own.strategy.policy = player.strategy.pointer
+            own.kind, own.strategy.policy = lib.LETHE_STRATEGY, player.strategy.pointer
             own.buckets = ffi.from_buffer("uint32_t[]", player.buckets)
 
     def seat_socket(self, seat: int, socket: int, unsent: bytes, read_ahead: bool) -> None:
@@ -61,6 +60,24 @@ class Table:
         own = self.seats[seat]
         own.kind, own.socket, own.read_ahead = lib.LETHE_SOCKET, socket, read_ahead
         own.unsent, own.unsent_size = unsent, len(unsent)
+
+    def seat_script(self, seat: int, answers: bytes) -> None:
+        own = self.seats[seat]
+        own.answers = self._owned[seat] = ffi.from_buffer("lethe_answer[]", answers)
+        own.kind, own.answers_end = lib.LETHE_SCRIPTED, own.answers + len(self._owned[seat])
+
+    def take_answer(self, seat: int) -> tuple[int, int] | None:
+        """The kind and size at which a script has stopped, if any. `waited` gets its time."""
+        own = self.seats[seat]
+        if own.answers == own.answers_end:
+            return None
+        answer, own.answers = own.answers[0], own.answers + 1
+        self.fields.waited = max(0.0, answer.seconds)
+        return answer.kind, answer.size
+
+    def vacate(self, seat: int) -> None:
+        own = self.seats[seat]
+        own.kind, own.unsent_size = lib.LETHE_ASKED, 0
 
     def deal(self, cards: bytes) -> "array[float]":
         """Make these the next hands. Their payoffs, [hand][seat], will be in the array."""

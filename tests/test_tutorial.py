@@ -42,7 +42,7 @@ def follow(tmp_path):
 def test_a_bot_author_gets_from_ten_lines_to_a_crosstable(follow, tmp_path):
     assert len(FILES["pairs.py"].splitlines()) == 10
     assert follow("For a bot author") >= 3
-    assert (tmp_path / "trial/output").is_dir()
+    assert len(list(tmp_path.glob("trial/logs/*pairs/*.log"))) == 2 * 20
 
 
 def test_an_organiser_gets_from_entrants_to_a_page(follow, tmp_path):

@@ -72,6 +72,7 @@ class ClusterWorkers(Workers):
         self._client = _connect(address)
         try:
             self._check_installs()
+            self._client.forward_logging("lethe.matchserver", logging.WARNING)
         except LetheError:
             self._client.close()
             raise

@@ -15,15 +15,19 @@ class Fixed(Kind):
     def load(self) -> FixedPlayer:
         return FixedPlayer(*FIXED_CHANCES[self.spec.kind])
 
-    def native(self, game: Game, deals: object) -> NativePlayer:
+    def native_without_buckets(self, game: Game) -> NativePlayer:
         return NativePlayer(*FIXED_CHANCES[self.spec.kind])
 
 
 class Equity(Kind):
     names, usage, pattern = ("equity",), "equity", "equity"
+    is_native = True
 
     def load(self) -> EquityPlayer:
         return EquityPlayer()
+
+    def native_without_buckets(self, game: Game) -> NativePlayer:
+        return NativePlayer(by_equity=True)
 
 
 class Person(Kind):

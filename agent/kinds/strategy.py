@@ -49,14 +49,17 @@ class Trained(Kind):
             of_files = hashlib.sha256(f"{of_files} {self.spec.threshold}".encode()).hexdigest()
         return {"strategy": of_files}
 
-    def prepare(self, progress: Progress) -> None:
-        self.load().strategy.policy(progress=progress)
+    def prepare(self, deals: int, progress: Progress) -> None:
+        self.load().strategy.prepare(deals, progress)
 
     def load(self) -> "StrategyPlayer":
         from lethe.agent.strategy_player import StrategyPlayer
 
         assert self.spec.path
         return StrategyPlayer(_loaded(self.spec.path, stamp(self.spec.path), self.spec.threshold))
+
+    def native_without_buckets(self, game: Game) -> NativePlayer:
+        return NativePlayer(strategy=_converted(self.load().strategy, game).without_buckets())
 
     def native(self, game: Game, deals: "Deals") -> NativePlayer:
         strategy, buckets = _converted(self.load().strategy, game).for_deals(deals)

@@ -21,6 +21,8 @@ MAX_WARNINGS = 20  # for each seat; later faults are only counted
 
 Result = TypeVar("Result")
 
+_noticed: set[tuple[str, str]] = set()  # A process says each once.
+
 replay = lru_cache(maxsize=1 << 15)(State.replay)
 
 
@@ -49,23 +51,26 @@ class Dealer:
         trace: TextIO | None = None,
         resume: Iterable[Transaction] = (),
         keep_betting: bool = False,
+        notices: bool = False,
         warn: Callable[[str], None] = _log_warning,
     ) -> None:
         if len(seats) != game.players:
             raise InputError(f"the game has {game.players} seats, not {len(seats)}")
         self.names = [check_name(seat.name) for seat in seats]
         self.faults = [0] * len(seats)
+        self.most_warnings: float = MAX_WARNINGS
+        self.last_asked: View | None = None  # Of the last turn that it had to judge.
         self.betting: list[str] = []  # Of each hand, if it is kept.
-        self._game, self._seats, self._hands = game, seats, hands
+        self._game, self._seats, self._hands = game, list(seats), hands
         self._limits, self._warn, self._past = limits, warn, iter(resume)
         self._log, self._transactions, self._trace = log, transactions, trace
-        self._watchers = [index for index, seat in enumerate(seats) if seat.watches]
+        self._notices = notices  # Whether to say who is slow.
+        self._joined: set[int] = set()
         self._watched = 0  # The states of the present hand that the watchers have had.
         self._table = Table(
             game.rules,
             self.names,
             fixed_seats=fixed_seats,
-            hand_by_hand=bool(self._watchers),
             log={"wanted": bool(log)},
             kept={"wanted": keep_betting},
             transactions=transactions.fileno() if transactions else -1,
@@ -83,25 +88,56 @@ class Dealer:
         return [seat.seconds for seat in self._table.seats]
 
     def join(self) -> None:
-        """Wait until every player is ready."""
+        """Wait until every player is ready. After a failure, it goes on with those that are not."""
         deadline = monotonic() + self._limits.start
-        for index, seat in enumerate(self._seats):
-            warn, clock = partial(self._fault, index), Clock(self._table, index)
-            trace = partial(self._trace_line, index) if self._trace else None
-            sitting = Sitting(
-                self._game, self._hands, self._limits, clock, warn, self._flush, trace
-            )
-            self._blaming(index, seat.join, sitting, deadline)
+        self._take_back(None)
+        for index in sorted(set(range(len(self._seats))) - self._joined):
+            self._join(index, deadline)
         self._lend()
 
-    def play(self, cards: bytes) -> "array[float]":
-        """Play some more deals, and give their payoffs as [hand][seat].
+    def _join(self, index: int, deadline: float) -> None:
+        sitting = Sitting(
+            self._game,
+            self._hands,
+            self._limits,
+            Clock(self._table, index),
+            partial(self._fault, index),
+            self._flush,
+            partial(self._notice, index),
+            partial(self._trace_line, index) if self._trace else None,
+        )
+        self._blaming(index, self._seats[index].join, sitting, deadline)
+        self._joined.add(index)
 
-        A player's failure is a `SeatError`.
-        """
+    def reseat(self, index: int, seat: Seat) -> None:
+        """Put another in the place of a player that has failed. `join` comes next."""
+        self._table.vacate(index)
+        self._joined.discard(index)
+        self._seats[index] = seat
+
+    @property
+    def hands_begun(self) -> int:
+        return int(self._table.fields.next)
+
+    @property
+    def in_hand(self) -> bool:
+        return not self._table.fields.state.finished
+
+    @property
+    def state(self) -> State:
+        """Of the last hand to have begun."""
+        return replay(self._game, self._table.betting)
+
+    def deal(self, cards: bytes) -> "array[float]":
+        """Make these the next hands. Their payoffs, [hand][seat], will be in the array."""
+        return self._table.deal(cards)
+
+    def play(self, only_this_hand: bool = False) -> None:
+        """Play the hands that are left. A player's failure is a `SeatError`."""
         table, fields = self._table, self._table.fields
-        payoffs = table.deal(cards)
-        while fields.next < fields.end or not fields.state.finished:
+        watched = any(seat.watches for seat in self._seats)
+        fields.hand_by_hand = only_this_hand or watched
+        while not fields.state.finished or (fields.next < fields.end and not only_this_hand):
             fields.unseen = self._step is not None
             try:
                 in_turn = table.play()
@@ -113,15 +149,13 @@ class Dealer:
                 continue
             if in_turn:
                 self._take_turn()
-                self._take_lines()
-            if fields.state.finished and self._watchers:
-                self._show(replay(self._game, table.betting))
-        return payoffs
+            if fields.state.finished and watched:
+                self._show(self.state)
 
     def finish(self) -> None:
         self._take_back(None)
-        for seat in self._seats:
-            seat.leave()
+        for index in self._joined:
+            self._seats[index].leave()
         write_line(self._log, score_line(self.totals, self.names))
 
     def _take_lines(self) -> None:
@@ -135,7 +169,7 @@ class Dealer:
         try:
             if step.hand != self._table.fields.hand:
                 raise InputError(f"hand {self._table.fields.hand} is being played")
-            replay(self._game, self._table.betting).after(step.action)
+            self.state.after(step.action)
         except InputError as error:
             raise InputError(f"the transaction `{step}` does not fit: {error}") from None
         self._table.act(step.action.kind, step.action.size, max(step.received - step.sent, 0))
@@ -148,30 +182,34 @@ class Dealer:
 
     def _show(self, state: State) -> None:
         """Bring the seats that watch up to this state. Their own turns are not shown."""
-        for index in self._watchers:
-            seat = self._seats[index]
-            earlier = state.history()[self._watched :] if seat.watches_turns else []
+        watched, self._watched = self._watched, 0 if state.finished else state.action_count + 1
+        for index, seat in enumerate(self._seats):
+            if not seat.watches:
+                continue
+            earlier = state.history()[watched:] if seat.watches_turns else []
             for view in (self._view(each, index) for each in (*(s for s, _ in earlier), state)):
                 others_turn = seat.watches_turns and view.state.actor != view.position
                 if view.state.finished or others_turn:
                     self._blaming(index, seat.show, view)
-        self._watched = 0 if state.finished else state.action_count + 1
 
     def _take_turn(self) -> None:
-        table, state = self._table, replay(self._game, self._table.betting)
+        table, state = self._table, self.state
         index = (table.fields.first_seat + state.actor) % self._game.players
         self._take_back(index)
-        if table.fields.clogged:  # Lending waits for the socket, and the loop tries the turn again.
-            self._lend()
-        else:
+        # If a player fails now, the loop is to take up this turn without showing its state again.
+        clogged, table.fields.clogged = table.fields.clogged, True
+        if not clogged:  # Otherwise lending waits for the slow socket, and the turn is tried again.
             self._show(state)
             action, seconds = self._ask(index, self._view(state, index), table.fields.waited)
-            self._lend()
             table.act(action.kind, action.size, seconds)
+            table.fields.clogged = False
+            self._take_lines()
+            self._take_back(None)
+        self._lend()
 
     def _ask(self, index: int, view: View, waited: float) -> tuple[Action, float]:
         """A legal action from the actor, within its time, of which it has used `waited`."""
-        seat, state = self._seats[index], view.state
+        seat, state, self.last_asked = self._seats[index], view.state, view
         allowance = self._table.allowance(index) if seat.timed else math.inf
         start = monotonic() - waited
         try:
@@ -200,8 +238,8 @@ class Dealer:
             self._blaming(index, seat.lend, self._table, index)
 
     def _take_back(self, actor: int | None) -> None:
-        for index, seat in enumerate(self._seats):
-            seat.take_back(self._table, index, index == actor)
+        for index in self._joined:
+            self._seats[index].take_back(self._table, index, index == actor)
 
     def _blaming(self, index: int, method: Callable[..., Result], *arguments: Any) -> Result:
         try:
@@ -217,11 +255,21 @@ class Dealer:
         text = line if line.isprintable() else ascii(line)
         write_line(self._trace, f"FROM {index + 1} at {time():.6f} {text}")
 
+    def _notice(self, index: int, is_playing: bool) -> None:
+        name, limits = self.names[index], self._limits
+        if is_playing:
+            what = f"act; --t_response sets the limit, now {1000 * limits.response:,.0f} ms"
+        else:
+            what = f"connect; --start_timeout sets the limit, now {1000 * limits.start:,.0f} ms"
+        if self._notices and (name, what) not in _noticed:
+            _noticed.add((name, what))
+            logging.getLogger(__name__).warning("Waiting for %s to %s", name, what)
+
     def _fault(self, index: int, message: str) -> None:
         self.faults[index] += 1
-        if self.faults[index] <= MAX_WARNINGS:
-            last = " (no more of its faults are shown)" * (self.faults[index] == MAX_WARNINGS)
+        if self.faults[index] <= self.most_warnings:
+            last = " (no more of its faults are shown)" * (self.faults[index] == self.most_warnings)
             self._warn(f"{self.names[index]} (seat {index + 1}) {message}{last}")
 
     def _failure(self, index: int, cause: str) -> SeatError:
-        return SeatError(index, self.names[index], cause + self._seats[index].post_mortem())
+        return SeatError(index, self.names[index], self._seats[index].post_mortem(cause))

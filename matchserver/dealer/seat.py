@@ -12,6 +12,8 @@ from lethe.game import Action, Game, LetheError, View
 from lethe.matchserver.dealer.clock import Clock, TimeLimits
 from lethe.native.table import NativePlayer, Table
 
+NOTICE_SECONDS = 5.0
+
 
 class SeatError(LetheError):
     """A player has failed, and the match cannot go on. `seat` counts from 0."""
@@ -34,6 +36,7 @@ class Sitting:
     clock: Clock  # the seat's own
     warn: Callable[[str], None]  # counts a fault, given words that follow the player's name
     flush_all: Callable[[], None]  # to be called before keeping the others waiting
+    notice: Callable[[bool], None]  # says that it is slow: to play if true, or else to connect
     trace: Callable[[str], None] | None = None  # takes a line that the player sent
 
 
@@ -67,9 +70,9 @@ class Seat(ABC):
     def flush(self) -> None:  # noqa: B027
         """Pass on the states that were held back, as far as that takes no waiting."""
 
-    def post_mortem(self) -> str:
-        """After a failure, any more that is known about it, to end the message with."""
-        return ""
+    def post_mortem(self, cause: str) -> str:
+        """After a failure, its cause with any more that is known about it."""
+        return cause
 
     def leave(self) -> None:  # noqa: B027
         """Tell the player that the match has been played to its end."""

@@ -1,8 +1,9 @@
 """What a report says, as plain text in cells. Each format escapes and arranges it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import permutations
 
 from lethe.game.gamefile import game_name
 from lethe.matchserver.crosstable import Crosstable, Pair, Standing
@@ -11,7 +12,7 @@ from lethe.matchserver.statistics.rankings import RESAMPLES
 _BASES = {
     "groups": "each deal, over all its seatings, as one sample",
     "blocks": "runs of deals as samples, where a pairing played the same cards again",
-    "matches": "whole matches as samples, where a player may have adapted",
+    "matches": "whole matches as samples, where a player may have adapted or the seat order varied",
 }
 _MAX_LISTED = 5
 _MANY_PLAYERS = 12
@@ -120,6 +121,30 @@ def _cautions(crosstable: Crosstable) -> Iterator[str]:
     for player in crosstable.players:
         if player in reasons:
             yield f"{player} failed: {' '.join(reasons[player].split())}"
+    if reasons:
+        yield (
+            "A player that failed is ranked last, and the standings of the rest leave it out. "
+            "Hands that it left unplayed count as folds, or at its own rate where that is worse."
+        )
+    for each in results.decisions:
+        others = ", ".join(name for name in each.pairing if name != each.player)
+        finding = {
+            "high": f"its edge is over {each.low:g} mb/h, so the test takes {each.high:g} or more",
+            "low": f"its edge is under {each.high:g} mb/h, so the test takes {each.low:g} or less",
+            "undecided": "the cap on hands came first",
+        }
+        yield f"Verdict on {each.player} against {others}: {each.verdict}; {finding[each.verdict]}."
+    if few := {
+        frozenset((p.player, p.opponent))
+        for p in crosstable.pair_rows
+        if p.few_matches and p.player not in reasons and p.opponent not in reasons
+    }:
+        names = sorted(" v ".join(sorted(pair)) for pair in few)
+        which = _some(names) if len(names) <= _MAX_LISTED else f"{len(names):,} pairs of players"
+        yield (
+            f"Too few matches to show how much a player learns, or varies by seating, so the "
+            f"intervals may be too narrow: {which}."
+        )
     if results.capped:
         pairings = [" v ".join(pairing) for pairing in results.capped]
         yield f"The cap on hands was hit before the interval was narrow enough: {_some(pairings)}."
@@ -150,15 +175,18 @@ def _some(items: list[str]) -> str:
 
 
 def _crosstable_grid(crosstable: Crosstable, title: str, adjusted: bool) -> Grid:
-    cells = {}
-    for failure in crosstable.results.failures:
-        for one, other in combinations(failure.pairing, 2):
-            if failure.player in (one, other):
-                cells[one, other] = cells[other, one] = Cell("failed")
     digits = _decimals(crosstable)
-    cells |= {
+    cells = {
         (row.player, row.opponent): _rate(row, digits, adjusted) for row in crosstable.pair_rows
     }
+    failed = defaultdict(set)
+    for failure in crosstable.results.failures:
+        for pair in permutations(failure.pairing, 2):
+            if failure.player in pair:
+                failed[pair].add(printable(failure.player))
+    for pair, names in failed.items():
+        figure = f"{cells[pair].text}, " if pair in cells else ""
+        cells[pair] = Cell(f"{figure}{' and '.join(sorted(names))} failed")
     players = crosstable.players
     rows = [
         [Cell(printable(player)), *(cells.get((player, other), Cell()) for other in players)]

@@ -1,11 +1,13 @@
 """One duplicate match: the same deals once for each seating, with fresh players each time."""
 
 import io
-import re
-from collections.abc import Iterable
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import permutations
+from math import factorial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,15 +19,17 @@ from lethe.game import Game
 from lethe.game.gamefile import game_name
 from lethe.game.logs.lines import header_line
 from lethe.matchserver.dealer.clock import TimeLimits
-from lethe.matchserver.dealer.dealer import Dealer
 from lethe.matchserver.dealer.seat import NativeSeat, Seat, SeatError
 from lethe.matchserver.play.entrants import Entrant
-from lethe.matchserver.play.keyed import cards_label, deal_cards, player_seed
-from lethe.matchserver.play.seating import Played, equity_payoffs
-from lethe.matchserver.seats.opening import Links, open_seat
+from lethe.matchserver.play.keyed import cards_label, deal_cards, player_seed, table_order
+from lethe.matchserver.play.seating import Played, equity_payoffs, play_seating
+from lethe.matchserver.seats.opening import Links, Opener
+from lethe.matchserver.seats.resident import HostedJob, Opponent
+from lethe.matchserver.seats.sandbox import Confinement
 from lethe.matchserver.statistics.summary import MatchSummary, summarise
 
 GAME_FILE = "match.game"  # What a log's header names, unless the game is a bundled one.
+_MOST_PERMUTED = 3  # Larger tables have too many orders for one match, and rotate one of them.
 
 Seating = tuple[int, ...]  # The number of the player in each seat.
 
@@ -42,58 +46,68 @@ class Match:
     logged: bool = False
     all_in_equity: bool = False
     limits: TimeLimits = field(default_factory=TimeLimits)
+    retries: int = 0  # How often each player may be started again after a failure.
+    confinement: Confinement = field(default_factory=Confinement)
+    keeps_order: bool = False  # As in result folders of version 1.
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(entrant.name for entrant in self.entrants)
 
+    @property
+    def order(self) -> Seating:
+        """The players round the table, if the match has only one of the orders."""
+        varies = self.game.players > _MOST_PERMUTED and not self.keeps_order
+        return table_order(self.key, self.number, self.game.players) if varies else ()
 
-@dataclass(frozen=True)
+    @property
+    def seatings(self) -> list[Seating]:
+        seats = range(self.game.players)
+        if len(seats) <= _MOST_PERMUTED:
+            return list(permutations(seats))
+        order = self.order or tuple(seats)
+        return [order[first:] + order[:first] for first in seats]
+
+
+def hands_per_deal(seats: int) -> int:
+    return factorial(seats) if seats <= _MOST_PERMUTED else seats
+
+
+def table_orders(seats: int) -> int:
+    """How many matches it takes to sit in every order."""
+    return factorial(seats) // hands_per_deal(seats)
+
+
+@dataclass
 class Outcome:
-    """A failed match has no summary, so half of a duplicate is never counted."""
-
-    result: MatchSummary | SeatError
-    logs: dict[int, bytes]  # By seating.
-    output: dict[tuple[int, str], bytes]  # What programs printed, by seating and name.
-    warnings: list[str]
-
-
-def seatings(seats: int) -> list[Seating]:
-    """Every order of two or three players. Larger duplicates have too many, and only rotate."""
-    if seats <= 3:
-        return list(permutations(range(seats)))
-    return [(*range(first, seats), *range(first)) for first in range(seats)]
+    summary: MatchSummary | None = None  # None if no hand was played.
+    failures: list[SeatError] = field(default_factory=list)
+    fatal: SeatError | None = None  # The failure that ended the match early.
+    logs: dict[int, bytes] = field(default_factory=dict)  # By seating.
+    output: dict[tuple[int, str], bytes] = field(default_factory=dict)  # By seating and name.
+    warnings: list[str] = field(default_factory=list)
 
 
 def play_duplicate(match: Match, links: Links | None = None) -> Outcome:
-    duplicate = _Duplicate(match, links)
-    result: MatchSummary | SeatError
-    try:
-        result = duplicate.play()
-    except SeatError as error:
-        # The file of the bot's output has gone, and its contents are in the outcome.
-        cause = re.sub(r"(?m), kept in .*,( ends:)$", r"\1", error.cause, count=1)
-        result = SeatError(error.seat, error.name, cause)
-    logs = {seating: log.getvalue().encode() for seating, log in duplicate.logs.items()}
-    return Outcome(result, logs, duplicate.output, duplicate.warnings)
+    return _Duplicate(match, links or {}).play()
 
 
 class _Duplicate:
-    def __init__(self, match: Match, links: Links | None) -> None:
-        self.logs: dict[int, io.StringIO] = {}
-        self.output: dict[tuple[int, str], bytes] = {}
-        self.warnings: list[str] = []
-        self._match, self._links = match, links
-        self._kinds = [entrant.kind for entrant in match.entrants]
-        self._cards = deal_cards(match.key, match.number, match.game, match.deals)
-        self._natives = [
-            kind.native(match.game, self._cards) if kind.is_native else None for kind in self._kinds
-        ]
-        self._seatings = seatings(match.game.players)
+    def __init__(self, match: Match, links: Links) -> None:
+        self._match, self._links, self._outcome = match, links, Outcome()
+        self._kinds, self._seatings = [each.kind for each in match.entrants], match.seatings
+        self._cards = cards = deal_cards(match.key, match.number, match.game, match.deals)
+        self._natives = [k.native(match.game, cards) if k.is_native else None for k in self._kinds]
+        self._failures: Counter[str] = Counter()
 
-    def play(self) -> MatchSummary:
+    def play(self) -> Outcome:
+        played = [self._play_seating(index) for index in range(len(self._seatings))]
+        if any(each.hands for each in played):
+            self._outcome.summary = self._summarise(played)
+        return self._outcome
+
+    def _summarise(self, played: list[Played]) -> MatchSummary:
         match = self._match
-        played = [*map(self._deal, range(len(self._seatings)))]
 
         def by_player(by_seat: Iterable[ArrayLike]) -> NDArray[Any]:
             """From each seating's figures, whose last axis goes by seat."""
@@ -102,52 +116,81 @@ class _Duplicate:
 
         adjusted = (equity_payoffs(match.game, self._cards, each) for each in played)
         seconds = by_player(each.seconds for each in played).sum(axis=0).round(6).tolist()
-        return summarise(
+        faults = by_player(each.faults for each in played).sum(axis=0)
+        summary = summarise(
             match.names,
             by_player(each.payoffs for each in played),
             cards=cards_label(match.key, match.number),
             adjusted=by_player(adjusted) if match.all_in_equity else None,
-            adaptive=any(entrant.kind.is_external for entrant in match.entrants),
+            adaptive=any(kind.is_external for kind in self._kinds),
             seconds=None if all(self._natives) else seconds,
-            faults=by_player(each.faults for each in played).sum(axis=0).tolist(),
+            faults=(faults + np.array([self._failures[name] for name in match.names])).tolist(),
         )
+        unplayed = sum(match.deals - each.hands for each in played)
+        if unplayed or match.order:
+            return replace(summary, order=match.order, unplayed=unplayed, duplicate=not unplayed)
+        return summary
 
-    def _deal(self, index: int) -> Played:
+    def _play_seating(self, index: int) -> Played:
         match = self._match
-        with ExitStack() as stack:
-            seats = [self._seat(stack, index, player) for player in self._seatings[index]]
-            dealer = Dealer(
-                match.game,
-                seats,
-                match.deals,
-                limits=match.limits,
-                log=self._start_log(index),
-                keep_betting=match.all_in_equity,
-                warn=self.warnings.append,
-            )
-            dealer.join()
-            payoffs = np.frombuffer(dealer.play(self._cards.tobytes())).reshape(match.deals, -1)
-            dealer.finish()
-            return Played(payoffs, dealer.betting, dealer.seconds, dealer.faults)
-
-    def _seat(self, stack: ExitStack, index: int, player: int) -> Seat:
-        spec = self._kinds[player].spec
-        seed = player_seed(self._match.key, self._match.number, index, spec.name)
-        if native := self._natives[player]:
-            return NativeSeat(spec.name, native, seed)
-        output = Path(stack.enter_context(TemporaryDirectory(prefix="lethe-")), "output.txt")
-        stack.callback(self._keep_output, index, spec.name, output)  # Once the bot has gone.
-        return stack.enter_context(open_seat(spec, self._match.game, seed, output, self._links))
-
-    def _start_log(self, index: int) -> io.StringIO | None:
-        """Where the ACPC's header has the seed, this has the match's number."""
-        match = self._match
-        if match.logged:
+        if self._outcome.fatal:
+            return Played.nothing(match.deals, match.game.players)
+        log = io.StringIO() if match.logged else None
+        if log:  # Where the ACPC's header has the seed, this has the match's number.
             name, game = f"match.{match.number}.{index}", game_name(match.game) or GAME_FILE
-            self.logs[index] = io.StringIO()
-            self.logs[index].write(header_line(name, game, match.deals, match.number) + "\n")
-        return self.logs.get(index)
+            log.write(header_line(name, game, match.deals, match.number) + "\n")
+        played = play_seating(
+            match.game,
+            self._cards,
+            partial(self._open_seat, index),
+            self._may_return,
+            log,
+            limits=match.limits,
+            keep_betting=match.all_in_equity,
+            warn=self._outcome.warnings.append,
+        )
+        if log and played.hands:
+            self._outcome.logs[index] = log.getvalue().encode()
+        return played
 
-    def _keep_output(self, index: int, name: str, file: Path) -> None:
-        if file.exists() and (printed := file.read_bytes()):
-            self.output[index, name] = printed
+    def _may_return(self, error: SeatError) -> bool:
+        self._outcome.failures.append(SeatError(error.seat, error.name, error.cause))
+        self._failures[error.name] += 1
+        if self._failures[error.name] > self._match.retries:
+            self._outcome.fatal = self._outcome.fatal or self._outcome.failures[-1]
+        return not self._outcome.fatal
+
+    def _seed(self, index: int, player: int) -> int:
+        return player_seed(self._match.key, self._match.number, index, self._match.names[player])
+
+    @contextmanager
+    def _open_seat(self, index: int, seat: int) -> Iterator[Seat]:
+        match, player = self._match, self._seatings[index][seat]
+        spec, seed = self._kinds[player].spec, self._seed(index, player)
+        if native := self._natives[player]:
+            yield NativeSeat(spec.name, native, seed)
+            return
+        is_alone = self._natives.count(None) == 1
+        hosting = partial(self._hosted_job, index, player) if is_alone else None
+        with TemporaryDirectory(prefix="lethe-") as folder:
+            output = Path(folder, "output.txt")
+            opener = Opener(spec, match.game, seed, output, match.confinement, self._links, hosting)
+            with replace(opener, debugged=match.entrants[player].debugged).open() as opened:
+                yield opened
+            if output.exists() and (printed := output.read_bytes()):
+                kept = self._outcome.output
+                kept[index, spec.name] = kept.get((index, spec.name), b"") + printed
+
+    def _hosted_job(self, index: int, player: int) -> HostedJob:
+        match = self._match
+        opponents = {
+            seat: Opponent(
+                self._kinds[other].spec,
+                self._seed(index, other),
+                native.buckets.tobytes() if native.buckets else None,
+            )
+            for seat, other in enumerate(self._seatings[index])
+            if (native := self._natives[other])
+        }
+        spec, seed = self._kinds[player].spec, self._seed(index, player)
+        return HostedJob(spec, match.game, seed, opponents, self._cards.tobytes(), match.limits)

@@ -15,6 +15,7 @@ class Entrant:
     shipment: Shipment | None
     digests: dict[str, str]
     stamps: dict[Path, Stamp]
+    debugged: bool = False  # It plays in the coordinator's own process, at the terminal.
 
     @staticmethod
     def of(spec: PlayerSpec) -> "Entrant":
@@ -30,9 +31,14 @@ class Entrant:
     @property
     def kind(self) -> Kind:
         """With its file where the present worker has it."""
-        return kind_of(
-            replace(self.spec, path=self.shipment.path()) if self.shipment else self.spec
-        )
+        if not self.shipment:
+            return kind_of(self.spec)
+        path = self.shipment.path()
+        return kind_of(replace(self.spec, path=path, folder=self.spec.folder and path.parent))
+
+    @property
+    def needs_terminal(self) -> bool:
+        return self.debugged or self.kind.is_person
 
     def check_unchanged(self) -> None:
         for file, before in self.stamps.items():

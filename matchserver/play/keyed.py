@@ -1,4 +1,4 @@
-"""Cards and players' seeds, drawn from a tournament's secret key by SHAKE-256 (FIPS 202).
+"""Cards, seat orders and players' seeds, drawn from a secret key by SHAKE-256 (FIPS 202).
 
 Each use has a stream of its own, and no stream tells anything of the key or of another stream.
 Result folders rely on these draws never changing.
@@ -7,6 +7,8 @@ Result folders rely on these draws never changing.
 import hashlib
 import secrets
 from functools import partial
+from itertools import permutations
+from math import factorial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from lethe.game import Game
 from lethe.native.shuffle import shuffle
 
+MOST_BALANCED_SEATS = 6
 _KEY_BITS = 128
 
 
@@ -38,3 +41,16 @@ def cards_label(key: int, match: int) -> str:
 def deal_cards(key: int, match: int, game: Game, deals: int) -> NDArray[np.uint8]:
     """A match's first deals, one a row: each position's hole cards, and then the board."""
     return shuffle(game.deck, game.deal_size, deals, partial(_stream, key, f"cards {match}"))
+
+
+def table_order(key: int, match: int, seats: int) -> tuple[int, ...]:
+    """The players' numbers round the table, from player 0. Every order is equally likely.
+
+    Each run of as many matches as there are orders has every one, unless there are very many.
+    """
+    others = range(1, seats)
+    if seats > MOST_BALANCED_SEATS:
+        return (0, *sorted(others, key=lambda player: _stream(key, f"order {match} {player}", 8)))
+    cycle, place = divmod(match, factorial(seats - 1))
+    orders = sorted(permutations(others), key=lambda o: _stream(key, f"order {cycle} {o}", 8))
+    return (0, *orders[place])

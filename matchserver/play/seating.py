@@ -1,25 +1,99 @@
-"""What came of one seating."""
+"""One seating: a pass through a match's deals, which goes on past a player's failure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
+from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lethe.files.lines import write_line
 from lethe.game import Game
-from lethe.matchserver.dealer.dealer import replay
+from lethe.game.logs.lines import format_chips
+from lethe.matchserver.dealer.dealer import Dealer, replay
+from lethe.matchserver.dealer.seat import NativeSeat, Seat, SeatError
 from lethe.native.allin import all_in_payoffs
+from lethe.native.shuffle import Deals
+from lethe.native.table import NativePlayer
+
+_STAND_IN = NativePlayer(fold_chance=1)
 
 
 @dataclass(frozen=True)
 class Played:
-    payoffs: NDArray[np.float64]  # (deals, seats)
-    betting: Sequence[str]  # Of each hand, if it was asked for.
+    payoffs: NDArray[np.float64]  # (deals, seats); 0 in the hands that were not played
+    hands: int  # The first so many were.
+    betting: Sequence[str]  # Of each hand, if it was asked for. A forfeited hand's is empty.
     seconds: Sequence[float]  # By seat, as are the faults.
     faults: Sequence[int]
 
+    @staticmethod
+    def nothing(deals: int, seats: int) -> "Played":
+        return Played(np.zeros((deals, seats)), 0, (), [0] * seats, [0] * seats)
 
-def equity_payoffs(game: Game, cards: NDArray[np.uint8], played: Played) -> NDArray[np.float64]:
+
+def play_seating(
+    game: Game,
+    cards: Deals,
+    open_seat: Callable[[int], AbstractContextManager[Seat]],
+    may_return: Callable[[SeatError], bool],
+    log: TextIO | None,
+    **options: Any,
+) -> Played:
+    """The options are the dealer's.
+
+    A player that fails forfeits the hand in play. If it `may_return`, a fresh one takes its seat
+    from the next hand, and the others play on undisturbed. If not, the seating ends there.
+    """
+    with ExitStack() as stack:
+        holders = [stack.enter_context(ExitStack()) for _ in range(game.players)]
+        seats = [holder.enter_context(open_seat(seat)) for seat, holder in enumerate(holders)]
+        dealer = Dealer(game, seats, len(cards), log=log, notices=True, **options)
+        payoffs = np.frombuffer(dealer.deal(cards.tobytes())).reshape(len(cards), -1)
+        absent: list[int] = []
+        going_on, forfeit = True, False
+        while True:
+            try:
+                if dealer.in_hand or not absent:
+                    dealer.join()
+                    dealer.play(only_this_hand=bool(absent))
+            except SeatError as error:
+                holders[error.seat].close()
+                going_on &= may_return(error)
+                forfeit |= dealer.in_hand
+                absent.append(error.seat)
+                dealer.reseat(error.seat, NativeSeat(error.name, _STAND_IN, 0))
+                continue
+            if forfeit:
+                _forfeit(dealer, absent, payoffs[dealer.hands_begun - 1], log)
+            if not (absent and going_on and dealer.hands_begun < len(cards)):
+                break
+            for seat in absent:
+                dealer.reseat(seat, holders[seat].enter_context(open_seat(seat)))
+            absent, forfeit = [], False
+        dealer.finish()
+        return Played(payoffs, dealer.hands_begun, dealer.betting, dealer.seconds, dealer.faults)
+
+
+def _forfeit(
+    dealer: Dealer, absent: list[int], chips: NDArray[np.float64], log: TextIO | None
+) -> None:
+    """A stand-in has checked or folded. What it won by that goes to the others in the hand."""
+    hand, state = dealer.hands_begun - 1, dealer.state
+    spent, folded = (np.roll(each, hand % len(chips)) for each in (state.spent, state.folded))
+    present = np.isin(np.arange(len(chips)), absent, invert=True)
+    if heirs := np.flatnonzero(present & ~folded).tolist() or np.flatnonzero(present).tolist():
+        chips[heirs] += (chips[absent] + spent[absent]).sum() / len(heirs)
+        chips[absent] = -spent[absent]
+    if dealer.betting:
+        dealer.betting[hand] = ""
+    for seat in absent:
+        scored = format_chips(chips[seat])
+        write_line(log, f"# {dealer.names[seat]} failed in hand {hand}, and scores {scored} in it")
+
+
+def equity_payoffs(game: Game, cards: Deals, played: Played) -> NDArray[np.float64]:
     """The payoffs, with each hand that went all-in before the last card scored by its equity."""
     sizes = game.board_sizes
     states = {n: replay(game, text) for n, text in enumerate(played.betting) if text.endswith("/")}

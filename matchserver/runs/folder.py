@@ -1,152 +1,34 @@
-"""Result folders: a manifest that is replaced whole, and a journal with a line for each match."""
+"""Writing a result folder. Its manifest is replaced whole, and its journal only grows."""
 
 import fcntl
-import json
+import logging
 import os
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 from typing import BinaryIO
 
-from pydantic import BaseModel, Field, ValidationError
-
 from lethe.files.atomic import atomic_write, remove_partial_writes
-from lethe.files.text import read_text
-from lethe.game import parse_game
 from lethe.game.errors import InputError, LetheError
-from lethe.matchserver.results import Failure, Results
-from lethe.matchserver.statistics.summary import MatchSummary
-
-VERSION = 1
-MANIFEST = "lethe-results.json"
-JOURNAL = "lethe-matches.jsonl"
-SECTIONS = LOGS, OUTPUT, FAILED = "logs", "output", "failed"
-
-Names = tuple[str, ...]  # The players of a pairing, sorted.
-
-
-class Identity(BaseModel, frozen=True):
-    """What must stay the same for a player's matches to be added up. It holds no paths."""
-
-    kind: str
-    digests: dict[str, str] = {}  # SHA-256, by what each is the digest of.
-
-    def change_to(self, new: "Identity") -> str | None:
-        """A file that a command names for the first time is the bot's output, and no change."""
-        if new.kind != self.kind:
-            return f"it was {self.kind}, and is {new.kind}"
-        changed = (part for part, digest in self.digests.items() if new.digests.get(part) != digest)
-        return next((f"its {part} is not the same" for part in changed), None)
-
-
-class StoredFailure(BaseModel, frozen=True):
-    player: str
-    pairing: Names
-    match: int
-    reason: str
-
-
-class Manifest(BaseModel):
-    version: int = VERSION
-    game: str
-    key: str = Field(pattern="^-?[0-9]+$")  # As text, since few JSON readers keep 128 bits.
-    match_hands: int = Field(gt=0)
-    all_in_equity: bool
-    players: dict[str, Identity] = {}
-    failures: list[StoredFailure] = []
-    capped: list[Names] = []
-
-
-class Record(BaseModel, frozen=True):
-    number: int
-    logged: bool
-    summary: MatchSummary
-
-
-class Contents:
-    """What a result folder holds."""
-
-    def __init__(self, manifest: Manifest, records: Iterable[Record] = ()) -> None:
-        self.manifest = manifest
-        self.records: dict[Names, dict[int, Record]] = defaultdict(dict)
-        for record in records:  # A match that was played again, at greater length, comes later.
-            self.records[record.summary.players][record.number] = record
-
-    def counted(self, pairing: Names) -> list[MatchSummary]:
-        """Matches after a failed one are left out: how many there are depends on the workers."""
-        failed = [each.match for each in self.manifest.failures if each.pairing == pairing]
-        records = sorted(self.records[pairing].items())
-        return [record.summary for number, record in records if not failed or number < min(failed)]
-
-    def deals(self, pairing: Names) -> int:
-        return sum(match.deals for match in self.counted(pairing))
-
-    def results(self, pairings: Iterable[Names] | None = None) -> Results:
-        """The results of some pairings, or of all."""
-        manifest = self.manifest
-        if pairings is None:
-            pairings = {*self.records, *(failure.pairing for failure in manifest.failures)}
-        chosen = sorted(pairings)
-        present = {name for pairing in chosen for name in pairing}
-        return Results(
-            game=parse_game(manifest.game),
-            matches=tuple(match for pairing in chosen for match in self.counted(pairing)),
-            players=tuple(name for name in manifest.players if name in present),
-            failures=tuple(
-                Failure(failure.player, pairing, failure.reason)
-                for pairing in chosen
-                for failure in manifest.failures
-                if failure.pairing == pairing
-            ),
-            capped=tuple(pairing for pairing in chosen if pairing in manifest.capped),
-        )
-
-
-def is_result_folder(path: Path) -> bool:
-    return (path / MANIFEST).is_file()
-
-
-def read_folder(path: Path) -> Results:
-    """The results so far. A run may be writing to the folder meanwhile."""
-    try:
-        journal = (path / JOURNAL).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path / JOURNAL}: {error.strerror}") from error
-    return Contents(read_manifest(path), _records(path, journal)).results()
-
-
-def read_manifest(folder: Path) -> Manifest:
-    path = folder / MANIFEST
-    text = read_text(path)
-    try:
-        fields = json.loads(text)
-        if (version := fields["version"]) <= VERSION:
-            return Manifest.model_validate(fields)
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} is damaged: {_cause(error)}") from error
-    raise InputError(f"{path} has version {version}, and this Lethe reads {VERSION}: upgrade it")
-
-
-def _records(folder: Path, journal: bytes) -> Iterator[Record]:
-    """A last line without its newline was cut short by a crash, and is no match."""
-    for number, line in enumerate(journal.split(b"\n")[:-1], 1):
-        try:
-            if line.strip():
-                yield Record.model_validate_json(line)
-        except ValidationError as error:
-            raise InputError(
-                f"{folder / JOURNAL}, line {number} is damaged: {_cause(error)}."
-                " Delete the line, and the next run plays its match again"
-            ) from error
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        return ": ".join([*map(str, first["loc"]), first["msg"]])
-    return f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+from lethe.matchserver.runs.contents import (
+    JOURNAL,
+    MANIFEST,
+    REPLACED,
+    SECTIONS,
+    VERSION,
+    Contents,
+    Identity,
+    Manifest,
+    Names,
+    Record,
+    StoredDecision,
+    StoredFailure,
+    is_result_folder,
+    read_manifest,
+    read_records,
+)
 
 
 class Folder(Contents):
@@ -160,55 +42,109 @@ class Folder(Contents):
         if lines and not is_result_folder(path):
             raise InputError(f"{path} has matches, but its {MANIFEST} is missing")
         manifest = read_manifest(path) if is_result_folder(path) else new
-        super().__init__(manifest, _records(path, lines))
+        super().__init__(manifest, read_records(path, lines))
         journal.truncate(lines.rfind(b"\n") + 1)
         remove_partial_writes(path / MANIFEST)
         for section in SECTIONS:
             for partial in path.glob(f"{section}/*/.*.partial"):
                 partial.unlink()
 
-    def save_manifest(self) -> None:
-        with atomic_write(self.path / MANIFEST) as file:
+    def save_manifest(self, folder: Path | None = None) -> None:
+        self.manifest.version = VERSION
+        with atomic_write((folder or self.path) / MANIFEST) as file:
             file.write(f"{self.manifest.model_dump_json(indent=2)}\n".encode())
 
-    def admit(self, identities: dict[str, Identity]) -> None:
-        """Enter players. One that has changed is refused, unless it has finished no match."""
-        played = {name for pairing, records in self.records.items() if records for name in pairing}
+    def admit(self, identities: dict[str, Identity], replaced: Collection[str] = ()) -> None:
+        """Enter players. One that has changed is refused, unless it is to be `replaced` or has
+        finished no match. Its matches are then set aside."""
+        leaving = []
         for name, identity in identities.items():
             known = self.manifest.players.get(name, identity)
-            if name in played and (change := known.change_to(identity)):
+            records = self._records_of(name)
+            change = known.change_to(identity)
+            if change and name not in replaced and not all(each.failure for each in records):
                 raise InputError(
-                    f"{name} has changed since it played in {self.path} ({change}); "
-                    "give it a new name with NAME=, or use another folder"
+                    f"{name} has changed since it played in {self.path} ({change}); add "
+                    f"--replace {name}, give it a new name with NAME=, or use another folder"
                 )
-            self.manifest.players[name] = known if name in played else identity
+            # So that a command with --replace can be run again to resume.
+            is_settled = known.digests and not any(each.failure for each in records)
+            if records and (change or (name in replaced and not is_settled)):
+                leaving.append(name)
+        for name, identity in identities.items():
+            known = self.manifest.players.get(name, identity)
+            if name in leaving:
+                self._set_aside(name)
+            if name in leaving or not self._records_of(name):
+                edition = known.edition + (name in leaving)
+                self.manifest.players[name] = identity.model_copy(update={"edition": edition})
+                if name in leaving:
+                    self.save_manifest()
+
+    def _records_of(self, name: str) -> list[Record]:
+        return [
+            r for pairing, some in self.records.items() if name in pairing for r in some.values()
+        ]
+
+    def _set_aside(self, name: str) -> None:
+        """Copy a player's matches into a result folder of their own, and move their files there."""
+        aside = (
+            self.path
+            / REPLACED
+            / f"{self.file_name(name)}.{self.manifest.players[name].edition + 1}"
+        )
+        with _writing(aside):
+            aside.mkdir(parents=True, exist_ok=True)
+            with atomic_write(aside / JOURNAL) as file:
+                file.write(b"".join(map(_line, self._records_of(name))))
+            self.save_manifest(aside)
+            pairings = [pairing for pairing in self.records if name in pairing]
+            for section, pairing in product(SECTIONS, pairings):
+                if (old := self._pairing_folder(section, pairing)).is_dir():
+                    (aside / section).mkdir(exist_ok=True)
+                    old.rename(aside / old.relative_to(self.path))
+        self._forget(pairings)
+        for pairing in pairings:
+            del self.records[pairing]
+        logging.getLogger(__name__).warning("The earlier matches of %s are kept in %s", name, aside)
 
     def reopen(self, pairings: Sequence[Names]) -> None:
-        """Forget how these pairings last ended, since they are to be played on."""
+        """Forget how these pairings last ended, since they are to be played on.
+
+        A failure after cards were dealt is in the journal, and stands.
+        """
+        self._forget(pairings)
+        self.save_manifest()
+
+    def _forget(self, pairings: Sequence[Names]) -> None:
         manifest = self.manifest
         manifest.failures = [each for each in manifest.failures if each.pairing not in pairings]
         manifest.capped = [pairing for pairing in manifest.capped if pairing not in pairings]
-        self.save_manifest()
+        manifest.decisions = [e for e in manifest.decisions if e.decision.pairing not in pairings]
 
     def save_failure(self, failure: StoredFailure) -> None:
         others = [each for each in self.manifest.failures if each.pairing != failure.pairing]
         self.manifest.failures = [*others, failure]
         self.save_manifest()
 
-    def save_capped(self, pairings: Iterable[Names]) -> None:
-        self.manifest.capped += pairings
+    def save_endings(self, capped: Iterable[Names], decisions: Iterable[StoredDecision]) -> None:
+        self.manifest.capped += capped
+        self.manifest.decisions += decisions
         self.save_manifest()
 
     def save_file(self, section: str, pairing: Names, name: str, data: bytes) -> None:
         """Store a log or a bot's output, in one of the `SECTIONS`."""
-        path = self.path / section / ".".join(map(self.file_name, pairing)) / name
+        path = self._pairing_folder(section, pairing) / name
         with _writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
         with atomic_write(path) as file:
             file.write(data)
 
+    def _pairing_folder(self, section: str, pairing: Names) -> Path:
+        return self.path / section / ".".join(map(self.file_name, pairing))
+
     def save_match(self, record: Record) -> None:
-        line = f"{record.model_dump_json(exclude_none=True)}\n".encode()
+        line = _line(record)
         with _writing(self.path / JOURNAL):
             while line:
                 line = line[self._journal.write(line) :]
@@ -219,6 +155,10 @@ class Folder(Contents):
         """A name for a player's files that is safe, and unique even where case is ignored."""
         number = list(self.manifest.players).index(player) + 1
         return f"{number}-{re.sub('[^A-Za-z0-9_]', '_', player)[:20]}"
+
+
+def _line(record: Record) -> bytes:
+    return f"{record.model_dump_json(exclude_defaults=True)}\n".encode()
 
 
 @contextmanager

@@ -1,28 +1,31 @@
-"""A tournament's plan, resolved once: who plays whom, at what game, and for how long."""
+"""A tournament's plan, resolved once: who plays whom, at what game, and under what guard."""
 
-from collections.abc import Sequence
+import logging
 from dataclasses import dataclass, replace
-from itertools import combinations, count
-from math import ceil
+from itertools import combinations
+from math import inf
 from pathlib import Path
 
-from lethe.agent.spec import PlayerSpec, kind_of, parse_player
+from lethe.agent.spec import kind_of
 from lethe.game import Game, InputError, load_game, parse_game
 from lethe.game.gamefile import find_game, game_name
-from lethe.matchserver.plan import (
-    DEFAULT_HANDS,
-    DEFAULT_HANDS_FOR_PEOPLE,
-    DEFAULT_MATCH_HANDS,
-    DEFAULT_MAX_HANDS,
-    DEFAULT_MIN_HANDS,
-    Tournament,
-)
-from lethe.matchserver.play.duplicate import Match, seatings
+from lethe.matchserver.plan import Tournament
+from lethe.matchserver.play.duplicate import Match
 from lethe.matchserver.play.entrants import Entrant
 from lethe.matchserver.play.keyed import random_key
-from lethe.matchserver.runs.folder import Folder, Identity, Manifest
-from lethe.matchserver.runs.schedule import Goal, Schedule
-from lethe.workers.progress import Progress
+from lethe.matchserver.runs.contents import (
+    VERSION,
+    Contents,
+    Identity,
+    Manifest,
+    is_result_folder,
+    read_manifest,
+)
+from lethe.matchserver.runs.entries import Entry, read_entries
+from lethe.matchserver.runs.folder import Folder
+from lethe.matchserver.runs.lengths import default_match_hands, goal
+from lethe.matchserver.runs.schedule import Schedule, schedule
+from lethe.matchserver.seats.sandbox import Confinement
 
 Pairing = tuple[Entrant, ...]
 
@@ -33,77 +36,100 @@ class Lineup:
     game: Game
     entrants: list[Entrant]
     pairings: list[Pairing]
+    confinement: Confinement
+    unfit: dict[str, str]  # Submissions that cannot play, with the reason.
 
     @staticmethod
-    def of(plan: Tournament, base: Path | None) -> "Lineup":
+    def of(plan: Tournament, base: Path | None, out: Path) -> "Lineup":
         """Whatever is wrong with the plan itself is an `InputError` here."""
-        specs = named(plan.players, base)
-        game = _choose_game(plan, specs, base)
-        entrants = [Entrant.of(spec.for_game(game)) for spec in specs]
-        for entrant in entrants:
+        began_as = read_manifest(out).began_as if is_result_folder(out) else VERSION
+        entries = read_entries(plan.players, base, by_file=began_as >= 2)
+        game = _choose_game(plan, entries, base)
+        entrants, unfit = [_entrant(plan, entry, game) for entry in entries], {}
+        for entry, entrant in zip(entries, entrants, strict=True):
             try:
                 entrant.kind.check_game(game)
             except InputError as error:
-                raise InputError(f"{entrant.name}: {error}") from None
-        return Lineup(plan, game, entrants, _pairings(plan, entrants, game.players))
+                if not entry.is_submitted:
+                    raise InputError(f"{entrant.name}: {error}") from None
+                unfit[entrant.name] = f"could not be loaded: {error}"
+        homes = tuple(path for entrant in entrants for path in entrant.kind.visible())
+        confinement = Confinement(plan.sandbox, plan.memory or inf, out.absolute(), homes)
+        pairings = _pairings(plan, entrants, game.players)
+        if plan.sandbox:
+            unfit |= _trespassers(entrants, out)
+        return Lineup(plan, game, entrants, pairings, confinement, unfit)
 
     def manifest(self) -> Manifest:
         """For a folder that is new."""
-        plan = self.plan
+        plan, seats = self.plan, self.game.players
         return Manifest(
             game=str(self.game),
             key=str(random_key() if plan.seed is None else plan.seed),
-            match_hands=plan.match_hands or DEFAULT_MATCH_HANDS,
+            match_hands=plan.match_hands or default_match_hands(plan, self.entrants, seats),
             all_in_equity=bool(plan.all_in_equity),
         )
 
     def enter(self, folder: Folder) -> None:
         """A folder refuses other settings than its own, and players that have changed."""
         _check_settings(self.plan, self.game, folder)
-        folder.admit({e.name: Identity(kind=e.spec.kind, digests=e.digests) for e in self.entrants})
+        players = {e.name: Identity(kind=e.spec.kind, digests=e.digests) for e in self.entrants}
+        folder.admit(players, self.plan.replace)
+        folder.reopen([tuple(entrant.name for entrant in pairing) for pairing in self.pairings])
 
-    def prepare(self, progress: Progress) -> None:
-        """So that workers find tables in the cache. Against a person, a strategy can do without."""
-        for pairing in self.pairings:
-            if not any(entrant.kind.is_person for entrant in pairing):
-                for entrant in pairing:
-                    entrant.kind.prepare(progress)
-
-    def schedule(self, pairing: Pairing, folder: Folder) -> Schedule:
+    def schedule(self, pairing: Pairing, folder: Contents) -> Schedule:
+        manifest = folder.manifest
         first = Match(
             game=self.game,
             entrants=pairing,
-            key=int(folder.manifest.key),
+            key=int(manifest.key),
             number=0,
-            deals=folder.manifest.match_hands,
+            deals=manifest.match_hands,
             logged=self.plan.logs or any(entrant.kind.is_external for entrant in pairing),
-            all_in_equity=folder.manifest.all_in_equity,
+            all_in_equity=manifest.all_in_equity,
             limits=self.plan.limits,
+            retries=self.plan.retries,
+            confinement=self.confinement,
+            keeps_order=manifest.began_as < 2,
         )
-        goal = _goal(self.plan, self.entrants, len(seatings(self.game.players)))
-        return Schedule(first, goal, folder)
+        return schedule(
+            first, goal(self.plan, self.entrants, pairing, manifest.match_hands), folder
+        )
 
 
-def named(players: Sequence[str], folder: Path | None) -> list[PlayerSpec]:
-    """The specs for PLAYER arguments. A name that is taken gets a number, as in `call-2`."""
-    specs = [parse_player(player, folder) for player in players]
-    names = [spec.name for spec in specs]
-    for index, (player, spec) in enumerate(zip(players, specs, strict=True)):
-        if spec.name in names[:index]:
-            if player.startswith(f"{spec.name}="):
-                raise InputError(f"two players are named {spec.name}")
-            names[index] = next(new for n in count(2) if (new := f"{spec.name}-{n}") not in names)
-    doors = [spec.port or spec.channel for spec in specs if spec.port or spec.channel]
-    if repeated := [door for door in doors if doors.count(door) > 1]:
-        raise InputError(f"two players cannot both connect through {repeated[0]}")
-    return [replace(spec, name=name) for spec, name in zip(specs, names, strict=True)]
+def _entrant(plan: Tournament, entry: Entry, game: Game) -> Entrant:
+    entrant = Entrant.of(entry.spec.for_game(game))
+    if plan.sandbox or entry.is_submitted or not entrant.kind.calls_debugger():
+        return entrant
+    logging.getLogger(__name__).warning(
+        "%s calls the debugger, so it plays in this process, with no time limit", entrant.name
+    )
+    return replace(entrant, debugged=True)
 
 
-def _choose_game(plan: Tournament, specs: list[PlayerSpec], base: Path | None) -> Game:
-    """The game that is named, or else the strategy files' own."""
+def _trespassers(entrants: list[Entrant], out: Path) -> dict[str, str]:
+    """An import, or a link, must not make a rival's files or the results a bot's own."""
+    found = {}
+    for entrant in (each for each in entrants if each.spec.path and each.kind.is_external):
+        main, *others = (file.resolve() for file in entrant.kind.watched())
+        rivals = {
+            (each.spec.folder or each.spec.path or main).resolve()
+            for each in entrants
+            if each.spec.path or each.spec.folder
+        }
+        barred = [out.resolve(), *(path for path in rivals if not main.is_relative_to(path))]
+        for file in others:
+            if not file.is_relative_to(main.parent) or any(map(file.is_relative_to, barred)):
+                found[entrant.name] = f"could not be loaded: it imports {file.name}, not its own"
+    return found
+
+
+def _choose_game(plan: Tournament, entries: list[Entry], base: Path | None) -> Game:
+    """The game that is named, or else the own game of a strategy that the organiser entered."""
     if plan.game:
         return find_game(plan.game, base or Path())
-    return next(filter(None, (kind_of(spec).own_game() for spec in specs)), load_game("limit"))
+    games = (kind_of(entry.spec).own_game() for entry in entries if not entry.is_submitted)
+    return next(filter(None, games), load_game("limit"))
 
 
 def _pairings(plan: Tournament, entrants: list[Entrant], seats: int) -> list[Pairing]:
@@ -112,9 +138,12 @@ def _pairings(plan: Tournament, entrants: list[Entrant], seats: int) -> list[Pai
     names = [entrant.name for entrant in entrants]
     if plan.challenger not in (None, *names):
         raise InputError(f"the challenger {plan.challenger} is not one of {', '.join(names)}")
+    for name in set(plan.replace) - set(names):
+        raise InputError(f"{name}, to be replaced, is not one of {', '.join(names)}")
+    challenger = plan.challenger or (names[0] if plan.sprt else None)
     # In order of name, so that the order of entry changes no result.
     pairings = combinations(sorted(entrants, key=lambda entrant: entrant.name), seats)
-    return [p for p in pairings if plan.challenger in (None, *(entrant.name for entrant in p))]
+    return [p for p in pairings if challenger in (None, *(entrant.name for entrant in p))]
 
 
 def _check_settings(plan: Tournament, game: Game, folder: Folder) -> None:
@@ -131,13 +160,3 @@ def _check_settings(plan: Tournament, game: Game, folder: Folder) -> None:
     else:
         return
     raise InputError(f"{folder.path} was played with {other}; keep to that, or use another folder")
-
-
-def _goal(plan: Tournament, entrants: Sequence[Entrant], hands_per_deal: int) -> Goal:
-    if plan.ci:
-        cap = plan.max_hands or max(DEFAULT_MAX_HANDS, plan.min_hands or 0)
-        floor = min(plan.min_hands or DEFAULT_MIN_HANDS, cap)
-        return Goal(ceil(floor / hands_per_deal), ceil(cap / hands_per_deal), plan.ci)
-    people = any(entrant.kind.is_person for entrant in entrants)
-    hands = plan.hands or (DEFAULT_HANDS_FOR_PEOPLE if people else DEFAULT_HANDS)
-    return Goal(ceil(hands / hands_per_deal), ceil(hands / hands_per_deal))

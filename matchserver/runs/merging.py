@@ -5,17 +5,19 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name
 from lethe.game.logs.fitting import describe
 from lethe.game.logs.sources import warn
-from lethe.matchserver.results import Results
-from lethe.matchserver.runs.folder import Identity, read_manifest
+from lethe.matchserver.results import Decision, Failure, Results
+from lethe.matchserver.runs.contents import Identity, read_manifest
 from lethe.matchserver.statistics.log_pairing import is_logged
 from lethe.matchserver.statistics.summary import MatchSummary
 
+_About = TypeVar("_About", Failure, Decision)
 Renaming = dict[str, str]
 
 
@@ -47,16 +49,17 @@ def renamed(results: Results, renaming: Renaming) -> Results:
     def new(names: Iterable[str]) -> tuple[str, ...]:
         return tuple(renaming.get(name, name) for name in names)
 
+    def about(each: _About) -> _About:
+        return replace(each, player=new([each.player])[0], pairing=new(each.pairing))
+
     if not renaming:
         return results
     return replace(
         results,
         matches=tuple(replace(match, players=new(match.players)) for match in results.matches),
         players=new(results.players),
-        failures=tuple(
-            replace(each, player=renaming.get(each.player, each.player), pairing=new(each.pairing))
-            for each in results.failures
-        ),
+        failures=tuple(map(about, results.failures)),
+        decisions=tuple(map(about, results.decisions)),
         capped=tuple(map(new, results.capped)),
     )
 
@@ -90,7 +93,7 @@ def merged(parts: Sequence[tuple[str, Results]]) -> Results:
         matches += new
     joined = {
         field: tuple(dict.fromkeys(chain.from_iterable(getattr(part, field) for _, part in parts)))
-        for field in ("players", "failures", "capped", "notes")
+        for field in ("players", "failures", "capped", "notes", "decisions")
     }
     return replace(parts[0][1], matches=tuple(matches), **joined)  # type: ignore[arg-type]
 
@@ -111,6 +114,7 @@ def without(results: Results, names: Collection[str]) -> Results:
         matches=matches,
         players=tuple(name for name in known if name not in out),
         failures=tuple(each for each in results.failures if out.isdisjoint(each.pairing)),
+        decisions=tuple(each for each in results.decisions if out.isdisjoint(each.pairing)),
         capped=tuple(pairing for pairing in results.capped if out.isdisjoint(pairing)),
         notes=(*results.notes, f"Left out, with {hands:,} hands: {', '.join(sorted(out))}."),
     )

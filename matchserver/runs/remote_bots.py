@@ -8,7 +8,6 @@ from time import monotonic, sleep
 from lethe.agent import PlayerSpec
 from lethe.agent.mqtt.broker import Broker
 from lethe.agent.mqtt.link import Link
-from lethe.matchserver.dealer.seat import SeatError
 from lethe.matchserver.play.duplicate import Match, Outcome, play_duplicate
 
 # A bot can slow its own link by flooding it, so stalls do not excuse it for ever.
@@ -37,9 +36,9 @@ class RemoteBots:
         while True:
             before = {name: _troubles(link) for name, link in links.items()}
             outcome = play_duplicate(match, self._links)
-            if not isinstance(outcome.result, SeatError) or outcome.result.name not in links:
+            name = next((each.name for each in outcome.failures if each.name in links), None)
+            if name is None:
                 return outcome
-            name = outcome.result.name
             (outages, stalls), (old_outages, old_stalls) = _troubles(links[name]), before[name]
             if outages == old_outages:
                 stalled_tries += 1

@@ -1,111 +1,106 @@
-"""A seat for a bot that the dealer starts, and stops, itself."""
+"""Seats for bots that the dealer starts, and stops, itself."""
 
-import json
-import os
 import select
-import signal
-import subprocess
-import sys
+import socket
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
 
-from lethe.game import LetheError
-from lethe.game.connection import wait
-from lethe.matchserver.seats.sockets import LOOPBACK, ListeningSeat
-
-_SUPERVISOR = Path(__file__).with_name("supervisor.py")
-_EXIT_SECONDS = 2.0  # for a bot to exit by itself, once its connection has ended
-_SUPERVISOR_SECONDS = 30.0
-_QUOTED_LINES = 40
+from lethe.agent.guard import PlayerError
+from lethe.matchserver.dealer.seat import Seat
+from lethe.matchserver.seats.launch import EXIT_SECONDS, Command, Ending, Job, Launch
+from lethe.matchserver.seats.quota import Quota
+from lethe.matchserver.seats.sockets import LOOPBACK, ListeningSeat, ProtocolSeat
 
 
-@dataclass(frozen=True)
-class Ending:
-    """The supervisor's report."""
+class Supervised(Seat):
+    """What all such seats share: the process's end, in words and in time."""
 
-    status: int | None = None  # negative for a signal; None if we stopped the bot
-    tail: str = ""  # of its output
-    error: str = ""  # why it could not be started
+    launch: Launch | None = None
+    _hung_up = _left = False
+
+    def ending(self) -> Ending:
+        grace = EXIT_SECONDS if self._hung_up or self._left else 0
+        return self.launch.stop(grace) if self.launch else Ending()
+
+    def post_mortem(self, cause: str) -> str:
+        if excess := self.ending().excess:
+            return f"went over its limit of {excess}, and was stopped"
+        return super().post_mortem(cause) + self.ending().in_words()
+
+    def leave(self) -> None:
+        super().leave()
+        self._left = True
+
+    def close(self) -> None:
+        try:
+            self._hung_up = False
+            self.ending()
+        finally:
+            super().close()
 
 
-class ProcessSeat(ListeningSeat):
+class ProgramSeat(Supervised, ListeningSeat):
     """Starts `COMMAND HOST PORT` at once. Its stdout and stderr go to `output`, up to a cap."""
 
     def __init__(
         self,
         name: str,
-        command: Sequence[str],
-        output: Path | None = None,
-        folder: Path | None = None,
+        words: Sequence[str],
+        output: Path | None,
+        folder: Path | None,
+        quota: Quota,
     ) -> None:
         super().__init__(name)
-        self._output = output and output.absolute()
-        self._ending: Ending | None = None
-        self._exit_by = 0.0
-        supervisor = [sys.executable, "-P", str(_SUPERVISOR), str(self._output or os.devnull)]
+        command = Command([*words, LOOPBACK, str(self.port)])
+        self.launch = Launch(command, None, output, folder, quota)
+        self._events.register(self.launch, select.POLLIN)
+
+
+class PairedSeat(Supervised, ProtocolSeat):
+    """Starts something at once, with one end of a socket pair. It sends a byte when it is ready.
+
+    That end is then the bot's connection, unless the byte brings a listener to accept it from.
+    """
+
+    def __init__(
+        self, name: str, start: Command | Job, output: Path | None, quota: Quota, sent: bytes = b""
+    ) -> None:
+        super().__init__(name)
+        self._pair, theirs = socket.socketpair()
+        with theirs:
+            self.launch = Launch(start, theirs.fileno(), output, quota=quota)
+        self._pair.sendall(sent)
+
+    def await_ready(self, deadline: float) -> list[int]:
+        """The descriptors that came with the byte."""
+        self._await(self._pair, deadline)
         try:
-            # In a session of its own, Ctrl-C reaches it only through us.
-            self._supervisor = subprocess.Popen(
-                [*supervisor, *command, LOOPBACK, str(self.port)],
-                cwd=folder,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-            )
-        except (OSError, ValueError) as error:
-            super().close()
-            raise LetheError(f"cannot start {name}: {error}") from error
-        assert self._supervisor.stdout
-        self._report = self._supervisor.stdout.fileno()
-        self._events.register(self._report, select.POLLIN)
+            byte, descriptors, _, _ = socket.recv_fds(self._pair, 1, 1)
+        except ConnectionError:
+            byte = b""
+        if not byte:
+            self._hung_up = True
+            raise PlayerError("ended before its first hand")
+        return descriptors
 
-    def post_mortem(self) -> str:
-        notes = super().post_mortem()
-        ending = self._stop(monotonic() + _EXIT_SECONDS if self._hung_up else 0.0)
-        if ending.error:
-            notes += f"; it could not be started ({ending.error})"
-        elif ending.status is not None and ending.status >= 0:
-            notes += f"; it exited with status {ending.status}"
-        elif ending.status is not None:
-            notes += (
-                f"; it was ended by signal {-ending.status}, {signal.strsignal(-ending.status)}"
-            )
-        if lines := ending.tail.strip().splitlines()[-_QUOTED_LINES:]:
-            notes += f". Its output{f', kept in {self._output},' if self._output else ''} ends:"
-            for line in lines:
-                notes += "\n  " + "".join(c if c.isprintable() else " " for c in line)
-        return notes
+    def _connect(self, deadline: float) -> socket.socket:
+        if not (descriptors := self.await_ready(deadline)) or self.tells_time:
+            for descriptor in descriptors:
+                socket.close(descriptor)
+            return self._pair
+        with socket.socket(fileno=descriptors[0]) as listener:
+            self._await(listener, deadline)
+            return listener.accept()[0]
 
-    def leave(self) -> None:
-        super().leave()
-        self._exit_by = monotonic() + _EXIT_SECONDS
+    def _await(self, stream: socket.socket, deadline: float) -> None:
+        assert self.launch
+        events = select.poll()
+        for each in (stream, self.launch):
+            events.register(each.fileno(), select.POLLIN)
+        self._await_connection(events, stream, deadline)
 
     def close(self) -> None:
         try:
-            self._stop(self._exit_by)
-        finally:
             super().close()
-
-    def _stop(self, deadline: float) -> Ending:
-        """Let the bot run until the deadline at most."""
-        if self._ending is None:
-            ended = select.poll()
-            ended.register(self._report, select.POLLIN)
-            try:
-                with suppress(TimeoutError):
-                    wait(ended, deadline)
-            finally:
-                self._ending = self._dismiss_supervisor()
-        return self._ending
-
-    def _dismiss_supervisor(self) -> Ending:
-        try:
-            # A forked process may share the pipe, so closing it would not be enough.
-            report = self._supervisor.communicate(b"stop\n", _SUPERVISOR_SECONDS)[0]
-        except subprocess.TimeoutExpired:
-            self._supervisor.kill()
-            report = self._supervisor.communicate()[0]
-        return Ending(**json.loads(report or "{}"))
+        finally:
+            self._pair.close()

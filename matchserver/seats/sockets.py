@@ -8,14 +8,18 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from time import monotonic
+from typing import TypeVar
 
 from lethe.agent.guard import PlayerError
 from lethe.game import Action, InputError, LetheError, View
 from lethe.game.connection import Connection, LineTooLongError, wait
 from lethe.game.protocol import COMMENT_MARKS, format_view, parse_reply
-from lethe.matchserver.dealer.seat import Seat, Sitting
+from lethe.matchserver.dealer.seat import NOTICE_SECONDS, Seat, Sitting
 from lethe.native.table import HELD_BYTES, HOLD_SECONDS, Table
+
+T = TypeVar("T")
 
 LOOPBACK = "127.0.0.1"
 
@@ -111,16 +115,16 @@ class ProtocolSeat(Seat):
             with suppress(OSError):
                 self.connection.flush(-math.inf)
 
-    def post_mortem(self) -> str:
+    def post_mortem(self, cause: str) -> str:
         if not self._connected:
-            return ""
+            return cause
         sent = [f"{kind} ({count:,})" for kind, count in self._skipped.items()]
         if unfinished := self.connection.unfinished:
             sent.append(f"a line without an end, {_quote(unfinished)}")
         notes = f"; it had sent {' and '.join(sent)}" if sent else ""
         if self.connection.unsent and not self._hung_up:
             notes += "; it is not reading from its socket"
-        return notes
+        return cause + notes
 
     def leave(self) -> None:
         self.connection.hang_up(monotonic() + _GOODBYE_SECONDS)
@@ -160,7 +164,23 @@ class ProtocolSeat(Seat):
             return self.connection.read_line(min(monotonic() + HOLD_SECONDS, deadline))
         except TimeoutError:
             self._table.flush_all()
-            return self.connection.read_line(deadline)
+        return self._noticed(self.connection.read_line, deadline, is_playing=True)
+
+    def _noticed(self, waiting: Callable[[float], T], deadline: float, is_playing: bool) -> T:
+        """Wait until a deadline, but say so once it is taking long."""
+        if deadline > monotonic() + NOTICE_SECONDS and hasattr(self, "_table"):
+            with suppress(TimeoutError):
+                return waiting(monotonic() + NOTICE_SECONDS)
+            self._table.notice(is_playing)
+        return waiting(deadline)
+
+    def _await_connection(
+        self, events: select.poll, stream: socket.socket, deadline: float
+    ) -> None:
+        """`events` has the stream, and whatever tells that the bot has ended."""
+        if stream.fileno() not in self._noticed(partial(wait, events), deadline, is_playing=False):
+            self._hung_up = True
+            raise PlayerError("ended without connecting")
 
     def _skip(self, kind: str, line: str, deadline: float) -> None:
         self._table.flush_all()
@@ -207,9 +227,7 @@ class ListeningSeat(ProtocolSeat):
 
     def _connect(self, deadline: float) -> socket.socket:
         with self._listener:
-            if self._listener.fileno() not in wait(self._events, deadline):
-                self._hung_up = True
-                raise PlayerError("ended without connecting")
+            self._await_connection(self._events, self._listener, deadline)
             return self._listener.accept()[0]
 
     def close(self) -> None:

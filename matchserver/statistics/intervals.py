@@ -1,16 +1,16 @@
 """Win rates in mb/h, with 95% intervals that allow for what the hands have in common."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from math import inf, sqrt
+from math import factorial, inf, sqrt
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
+from lethe.matchserver.statistics.student import t95
 from lethe.matchserver.statistics.summary import MatchSummary
 
 # With fewer matches than this, Student's t costs more than the bias that it guards against.
@@ -53,15 +53,17 @@ class Samples:
         sums = [match.winnings(player, adjusted).blocks for match in matches]
         lengths = np.array([len(blocks) for blocks in sums])
         facts = [
-            (self._offset[m.cards], self._width[m.cards], m.first, m.deals, m.block, m.seatings)
+            (self._offset[m.cards], self._width[m.cards], m.first, m.deals, m.block)
             for m in matches
         ]
         # From here on, each array has an entry for each block of each match.
-        offset, width, first, deals, block, seatings = np.repeat(facts, lengths, axis=0).T
+        offset, width, first, deals, block = np.repeat(facts, lengths, axis=0).T
         start = (np.arange(len(block)) - np.repeat(lengths.cumsum() - lengths, lengths)) * block
         sample = offset + (first + start) // width
         chips = np.fromiter(chain.from_iterable(sums), float)
-        hands = np.minimum(deals - start, block) * seatings
+        hands = np.minimum(deals - start, block) * np.repeat(
+            [m.hands / m.deals for m in matches], lengths
+        )
         won, played = (np.bincount(sample, each, self.count) for each in (chips, hands))
         return won.astype(float), played.astype(float)
 
@@ -77,8 +79,15 @@ def basis_of(pairing: Pairing) -> Basis:
     """The smallest samples of one pairing that can be taken as independent."""
     if _has_enough_matches(pairing) and any(match.adaptive for match in pairing):
         return "matches"
+    if len({match.cards for match in pairing}) > 1 and any(match.order for match in pairing):
+        return "matches"
     repeats_cards = len({(match.cards, match.first) for match in pairing}) < len(pairing)
     return "blocks" if repeats_cards else "groups"
+
+
+def has_too_few_matches(pairing: Pairing) -> bool:
+    """Whether its interval leaves out how differently another match might go."""
+    return basis_of(pairing) != "matches" and any(m.adaptive or m.order for m in pairing)
 
 
 def shared_samples(pairings: Sequence[Pairing]) -> Samples:
@@ -116,27 +125,55 @@ def _has_enough_matches(pairing: Pairing) -> bool:
     return len({match.cards for match in pairing}) >= ENOUGH_MATCHES
 
 
-def _pairing_estimate(pairing: Pairing, player: str, big_blind: int, adjusted: bool) -> Estimate:
+def _pairing_estimate(
+    pairing: Pairing, player: str, big_blind: int, adjusted: bool, basis: Basis | None = None
+) -> Estimate:
     """A ratio estimator, since samples differ in size. Its scatter is Σ(chips - rate·hands)²."""
-    basis = basis_of(pairing)
+    basis = basis or basis_of(pairing)
     winnings = [match.winnings(player, adjusted) for match in pairing]
     hands = sum(match.hands for match in pairing)
     rate = sum(sum(won.blocks) for won in winnings) / hands
     if basis == "groups":
-        samples = sum(match.deals for match in pairing)
+        freedom = sum(match.deals for match in pairing) - 1
         scatter = sum(
             won.scatter + (sum(won.blocks) - rate * match.hands) ** 2 / match.deals
             for match, won in zip(pairing, winnings, strict=True)
         )
+        variance = scatter * (freedom + 1) / max(freedom, 1)
+    elif basis == "matches" and _has_every_order_twice(pairing):
+        chips = np.array([sum(won.blocks) for won in winnings])
+        variance, freedom = _variance_over_orders(pairing, chips)
     else:
         totals = Samples(pairing, basis == "matches").totals(pairing, player, adjusted)
-        samples = int(np.count_nonzero(totals[1]))
-        scatter = float(np.square(_residuals(*totals)).sum())
-    width = inf
-    if samples > 1:
-        error = sqrt(scatter * samples / (samples - 1)) / hands
-        width = float(stdtrit(samples - 1, 0.975)) * error
+        freedom = int(np.count_nonzero(totals[1])) - 1
+        variance = float(np.square(_residuals(*totals)).sum()) * (freedom + 1) / max(freedom, 1)
+    width = t95(freedom) * sqrt(variance) / hands if freedom else inf
     return Estimate(hands, 1000 * rate / big_blind, 1000 * width / big_blind, basis)
+
+
+def width_by_deals(pairing: Pairing, player: str, big_blind: int, adjusted: bool) -> float:
+    """The half-width that the luck of the deals alone gives."""
+    return _pairing_estimate(pairing, player, big_blind, adjusted, "groups").ci95
+
+
+def _has_every_order_twice(pairing: Pairing) -> bool:
+    counts = Counter(match.order for match in pairing)
+    is_whole = () not in counts and len(counts) == factorial(len(pairing[0].players) - 1)
+    return is_whole and min(counts.values()) > 1 and len({m.cards for m in pairing}) == len(pairing)
+
+
+def _variance_over_orders(pairing: Pairing, chips: Floats) -> tuple[float, int]:
+    """Of the total chips, with its degrees of freedom. The orders are strata.
+
+    Their differences count only as far as some were played more than others, which was by lot.
+    """
+    orders = np.unique([match.order for match in pairing], axis=0, return_inverse=True)[1].ravel()
+    hands = np.array([match.hands for match in pairing])
+    played = np.bincount(orders, hands)
+    rates = np.bincount(orders, chips) / played
+    freedom = len(pairing) - len(played)
+    within = np.square(chips - rates[orders] * hands).sum() * len(pairing) / freedom
+    return float(within + np.square(played - played.mean()).sum() * rates.var(ddof=1)), freedom
 
 
 def _residuals(chips: Floats, hands: Floats) -> Floats:

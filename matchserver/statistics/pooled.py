@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from math import comb, inf
 
 import numpy as np
-from scipy.special import stdtrit
 
 from lethe.matchserver.statistics.intervals import Estimate, by_pairing, estimate, shared_samples
 from lethe.matchserver.statistics.rankings import RESAMPLES, Place
+from lethe.matchserver.statistics.student import t95
 from lethe.matchserver.statistics.summary import MatchSummary
 
 _OWN_INTERVAL = 30  # samples. Shorter pairings say too little of their own scatter.
@@ -55,7 +55,7 @@ def pooled_estimate(matches: Sequence[MatchSummary], player: str, big_blind: int
             apart += (part.ci95 * part.hands) ** 2
     if (count := np.count_nonzero(in_any)) < 2:
         return Estimate(hands, mean, inf, parts[0].basis)
-    errors += short * stdtrit(count - 1, 0.975) * np.sqrt(count / (count - 1))
+    errors += short * t95(int(count) - 1) * np.sqrt(count / (count - 1))
     width = float(np.sqrt(np.square(errors).sum() + apart)) / hands
     return Estimate(hands, mean, width, parts[0].basis)
 

@@ -1,6 +1,6 @@
 """The competition's two rankings, and a bootstrap of how firm their places are."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,20 +22,37 @@ class Place:
     shares: tuple[float, ...]  # How often the bootstrap gave first place, second place and so on.
 
 
-def rank(matches: Sequence[MatchSummary]) -> dict[str, tuple[Place, Place]]:
-    """Each player's place by total bankroll, and by bankroll run-off."""
+def rank(
+    matches: Sequence[MatchSummary], failed: Collection[str] = ()
+) -> dict[str, tuple[Place, Place]]:
+    """Each player's place by total bankroll, and by bankroll run-off.
+
+    Those who `failed` come last, and the others are ranked without the hands against them.
+    """
     if not matches:
         return {}
+    players, places = _places(matches)
+    if not set(failed).isdisjoint(players):
+        # Between the two groups come any who met nobody but those who failed.
+        places += len(players) * np.array([1 + (player in failed) for player in players])
+        if sound := [match for match in matches if match.pairing.isdisjoint(failed)]:
+            finishers, among_themselves = _places(sound)
+            places[..., [players.index(player) for player in finishers]] = among_themselves
+        places = 1 + (places[..., None, :] < places[..., None]).sum(axis=-1)
+    return {
+        player: (_place(places[0], index), _place(places[1], index))
+        for index, player in enumerate(players)
+    }
+
+
+def _places(matches: Sequence[MatchSummary]) -> tuple[list[str], Places]:
+    """The players, and their places as [bankroll or run-off][trial][player]."""
     pairings = list(by_pairing(matches).values())
     players = sorted({player for match in matches for player in match.players})
     seated = [sorted(pairing[0].players) for pairing in pairings]
     tables = np.array([[players.index(player) for player in table] for table in seated])
     rates = _resampled_rates(pairings, seated)
-    bankroll, runoff = bankroll_places(tables, rates), runoff_places(tables, rates)
-    return {
-        player: (_place(bankroll, index), _place(runoff, index))
-        for index, player in enumerate(players)
-    }
+    return players, np.array([bankroll_places(tables, rates), runoff_places(tables, rates)])
 
 
 def bankroll_places(tables: NDArray[np.int64], rates: Floats) -> Places:

@@ -16,6 +16,7 @@ class Winnings:
 
     blocks: tuple[float, ...]  # The sum of the samples in each block of consecutive deals.
     scatter: float  # The sum of the samples' squared distances from their mean.
+    fourth: float | None = None  # Likewise of the fourth powers, where it was kept.
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class MatchSummary:
     faults: tuple[int, ...] | None = None  # Corrected actions and failed tries, where known.
     duplicate: bool = True  # Whether every player held every position's cards equally often.
     first: int = 0  # The number of deals of `cards` that come before these.
+    order: tuple[int, ...] = ()  # The players round the table, if matches differ in that.
+    unplayed: int = 0  # Hands that a failure cut off. They add nothing to the blocks.
 
     def __post_init__(self) -> None:
         if len(set(self.players)) != len(self.players) or len(self.players) < 2:
@@ -45,6 +48,8 @@ class MatchSummary:
             raise ValueError("deals and seatings must be positive, and block a power of two")
         if self.first < 0:
             raise ValueError("first must not be negative")
+        if not 0 <= self.unplayed < self.deals * self.seatings:
+            raise ValueError("a match needs a hand that was played")
         for column in (self.raw, self.adjusted, self.seconds, self.faults):
             if column is not None and len(column) != len(self.players):
                 raise ValueError("a match needs one figure of each kind for each player")
@@ -56,7 +61,7 @@ class MatchSummary:
 
     @property
     def hands(self) -> int:
-        return self.deals * self.seatings
+        return self.deals * self.seatings - self.unplayed
 
     @property
     def pairing(self) -> frozenset[str]:
@@ -112,7 +117,9 @@ def block_size(deals: int, blocks: int = BLOCKS) -> int:
 def winnings_of(samples: NDArray[np.float64], block: int) -> Winnings:
     sums = np.add.reduceat(samples, np.arange(0, len(samples), block))
     # Logs give payoffs to six decimals; more digits would only lengthen the stored file.
-    return Winnings(tuple(sums.round(6).tolist()), round(float(samples.var()) * len(samples), 6))
+    squares = np.square(samples - samples.mean())
+    scatter, fourth = round(float(squares.sum()), 6), float(f"{np.square(squares).sum():.6g}")
+    return Winnings(tuple(sums.round(6).tolist()), scatter, fourth)
 
 
 def _winnings(chips: NDArray[Any], block: int) -> tuple[Winnings, ...]:

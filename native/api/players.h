@@ -14,3 +14,10 @@ int32_t lethe_pot_raise(const lethe_game *game, const lethe_state *state);
  * deck. The result is as repeatable as a draw. */
 double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, const uint8_t *cards,
                             int rollouts, uint64_t seed, uint64_t hand);
+
+enum { LETHE_ROLLOUTS = 500 }; /* The estimate's standard error is then at most 0.023. */
+
+/* The `equity` player calls when its share meets the pot odds, and raises from a third of the way
+ * between an even share of the pot and all of it. */
+lethe_action_kind lethe_equity_choice(const lethe_game *game, const lethe_state *state,
+                                      double equity);

@@ -15,7 +15,21 @@ enum {
     LETHE_TABLE_HOLD_MS = 1 /* how long the others' states wait for the actor's reply */
 };
 
-typedef enum { LETHE_ASKED, LETHE_SOCKET, LETHE_FIXED, LETHE_STRATEGY } lethe_seat_kind;
+typedef enum {
+    LETHE_ASKED,
+    LETHE_SOCKET,
+    LETHE_SCRIPTED,
+    LETHE_FIXED,
+    LETHE_EQUITY,
+    LETHE_STRATEGY
+} lethe_seat_kind;
+
+/* What a player chose, legal or not, and how long it took. */
+typedef struct {
+    float seconds;
+    int32_t kind;
+    int64_t size;
+} lethe_answer;
 
 typedef struct {
     lethe_seat_kind kind;
@@ -27,9 +41,11 @@ typedef struct {
     lethe_strategy_hand strategy; /* the caller sets only its policy */
     const uint32_t *buckets;      /* [hand][position][LETHE_MAX_ROUNDS] */
 
+    const lethe_answer *answers, *answers_end; /* that a scripted seat has yet to give */
+
     int socket;      /* non-blocking */
     bool read_ahead; /* the caller holds some of its input, and so must take its turns */
-    bool tells_time; /* each prompt follows a comment with the seat's budget */
+    bool tells_time; /* it gets a comment with its budget, and no state of another's turn */
     char unsent[LETHE_TABLE_UNSENT];
     int unsent_size;
 } lethe_seat;

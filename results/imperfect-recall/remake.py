@@ -16,7 +16,7 @@ from studies import STUDIES, Study
 from lethe.cli.output import progress
 from lethe.game import LetheError
 from lethe.matchserver import Crosstable, Tournament, render, run_tournament
-from lethe.matchserver.runs.folder import JOURNAL, MANIFEST
+from lethe.matchserver.runs.contents import JOURNAL, MANIFEST
 from lethe.native.cpu import cores
 from lethe.solver import Strategy, exploitability
 

@@ -30,6 +30,7 @@ def files(tmp_path, monkeypatch):
     Path("lr=2/pr.8.strategy").touch()
     Path("agent.py").write_text(BOT)
     Path("bots_neighbour.py").write_text("ACTION = 'from next door'")
+    Path("two.py").write_text(BOT + "class A(Bot): ...\nclass B(Bot): ...")
     Path("broken.py").write_text("class Bot(:\n")
     Path("my bot.sh").touch(0o755)
 
@@ -48,6 +49,7 @@ def files(tmp_path, monkeypatch):
         ("lr=2/pr.8.strategy:threshold=0.1", "pr.8-threshold-0.1", "strategy"),
         ("exec:sh x.strategy:purify", "x", "exec"),
         ("agent.py:Bot", "Bot", "python"),
+        ("agent.py", "agent", "python"),
         ("exec:'./my bot.sh' --mode=call", "my bot", "exec"),
         ("exec:env A=1 sh -e agent.py", "agent", "exec"),
         ("b=exec:sh x=call", "b", "exec"),
@@ -87,7 +89,7 @@ def test_listening_is_on_loopback_unless_a_host_is_given():
         ("a|b=call", "cannot be a player's name"),
         ("=call", "it is empty"),
         ("x=none.strategy", "there is no file .*/none.strategy"),
-        ("agent.py", "name the player's class too"),
+        ("lr=2/pr.8.strategy:treshold=0.9", "not :treshold=0.9"),
         ("agent.py:Bott", "has no class Bott"),
         ("exec:", "needs a command"),
         ("exec:'sh", "no closing quotation"),
@@ -103,7 +105,8 @@ def test_a_bad_spec_is_refused_with_its_cause(text, message):
 
 
 def test_a_python_player_imports_its_neighbours():
-    assert load_player(parse_player("agent.py:Bot")).act(None) == "from next door"
+    for text in ("agent.py:Bot", "agent.py"):  # Its other classes are no players, or abstract.
+        assert load_player(parse_player(text)).act(None) == "from next door"
 
 
 @pytest.mark.parametrize(
@@ -112,6 +115,8 @@ def test_a_python_player_imports_its_neighbours():
         ("agent.py:Plain", "not a subclass of lethe.agent.Player"),
         ("agent.py:Unfinished", "abstract method"),
         ("broken.py:Bot", r'(?s)raised SyntaxError.*broken.py", line 1'),
+        ("bots_neighbour.py", "has no subclass of lethe.agent.Player"),
+        ("two.py", "has the players A, B: name one, as in two.py:A"),
         ("exec:sh", "a program of its own"),
     ],
 )

@@ -13,7 +13,7 @@ from lethe.agent.client import connect, play_match
 from lethe.files.toml import parse_toml
 from lethe.game import InputError, load_game
 from lethe.matchserver.plan import Tournament
-from lethe.matchserver.runs.folder import read_folder
+from lethe.matchserver.runs.contents import read_folder
 from lethe.matchserver.tournament import run_tournament
 from lethe.solver import Strategy
 
@@ -37,45 +37,6 @@ def test_the_number_of_workers_changes_nothing(tmp_path):
     assert one.pairs.hands.nunique() > 1
 
 
-def test_a_bot_that_fails_once_is_retried(tmp_path):
-    mark = str(tmp_path / "failed once")
-    flaky = program(
-        tmp_path / "flaky.py", f"os.path.exists({mark!r}) or sys.exit(os.mkdir({mark!r}))"
-    )
-    table = play(tmp_path / "out", flaky, "raise", hands=10)
-    assert not table.results.failures and pair(table, "flaky", "raise").hands == 10
-    assert {row.player: row.faults for row in table.standing_rows} == {"flaky": 1, "raise": 0}
-
-
-def test_a_failing_bot_is_marked_and_half_a_duplicate_is_not_counted(tmp_path):
-    # It gets through the first seating, in which it starts in position 0.
-    crash = "assert (hand, position) != ('1', '0'), 'the second seating'"
-    bad, out = program(tmp_path / "bad.py", at_state=crash), tmp_path / "out"
-    table = play(out, bad, "fold", "raise", hands=10, retries=1, challenger="raise")
-    (failure,) = table.results.failures
-    assert (failure.player, failure.pairing) == ("bad", ("bad", "raise"))
-    assert failure.reason.endswith("AssertionError: the second seating")
-    assert "\n" not in failure.reason and "/" not in failure.reason
-    assert {row.player: row.hands for row in table.standing_rows} == {
-        "bad": 0,
-        "fold": 10,
-        "raise": 10,
-    }
-    assert "SCORE" in next(out.glob("failed/*/0.try2.0.log")).read_text()
-    assert not list(out.glob("failed/*/0.try3*")) and read_folder(out) == table.results
-
-    mended = play(out, program(tmp_path / "bad.py"), "fold", "raise", hands=10, challenger="raise")
-    assert not mended.results.failures and pair(mended, "bad", "raise").hands == 10
-
-
-def test_matches_after_a_failed_one_are_left_out(tmp_path):
-    play(tmp_path / "look", "call", "raise", hands=6, match_hands=1, seed=1, logs=True)
-    board = next(tmp_path.glob("look/logs/*/1.0.log")).read_text().split("/")[-3]
-    bad = program(tmp_path / "bad.py", at_state=f"assert {board!r} not in cards")
-    table = play(tmp_path / "out", bad, "raise", hands=8, match_hands=1, seed=1, retries=1)
-    assert pair(table, "bad", "raise").hands == 2 and table.results.failures
-
-
 def test_a_tournament_file_finds_its_files_and_a_hanging_bot_fails_the_run(lethe, tmp_path):
     (tmp_path / "cup").mkdir()
     (tmp_path / "cup/own.game").write_text(str(load_game("royal")))
@@ -86,7 +47,7 @@ def test_a_tournament_file_finds_its_files_and_a_hanging_bot_fails_the_run(lethe
     done = lethe("tournament", "cup/cup.toml", "--out", "out", "--jobs", 1, "--json", status=1)
     result = json.loads(done.stdout)
     assert "ran out of time" in result["standings"][-1]["failed"]
-    assert (result["game"], len(result["pairs"])) == ("royal", 2)
+    assert (result["game"], len(result["pairs"])) == ("royal", 6)
     assert done.stderr.splitlines()[-1].startswith("lethe: slow failed")
 
 
@@ -139,6 +100,10 @@ def test_an_impossible_tournament_is_refused_at_once(tmp_path, players, settings
     [
         ("version = 2", "upgrade"),
         ("hand = 5", "hand: unknown key"),
+        ("hands = 1_000_000_000_000", "hands: Input should be less"),
+        ("sprt = [5, 0]", "LOW must be less"),
+        ("sprt = [0, 5]\nci = 5", "stops by itself"),
+        ('memory = "lots"', "such as 512M"),
         ("hands = 0", "greater than 0"),
         ("ci = nan", "finite"),
         ("hands = 5\nci = 5", "not both"),

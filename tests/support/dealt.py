@@ -9,6 +9,7 @@ def deal_out(dealer, game, hands, seed=1):
     """The deals, and the payoffs as [hand][seat]."""
     deals = list(islice(acpc_deals(game, seed), hands))
     dealer.join()
-    payoffs = dealer.play(b"".join(map(bytes, deals)))
+    payoffs = dealer.deal(b"".join(map(bytes, deals)))
+    dealer.play()
     dealer.finish()
     return deals, [payoffs[n : n + game.players] for n in range(0, len(payoffs), game.players)]

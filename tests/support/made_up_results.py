@@ -30,3 +30,9 @@ def round_robin(skills, deals=500, matches=1, noise=30, seed=0, **details):
         for number in range(matches)
     ]
     return Results(load_game("limit"), tuple(played), **details)
+
+
+def no_limit_deals(rng, count, won=0.004, lost=0.001):
+    """Mostly a few blinds, but now and then a stack of 200 is won or lost."""
+    stacks = rng.choice([0, 2000, -2000], count, p=[1 - won - lost, won, lost])
+    return stacks + 20 * rng.standard_t(3, count)

@@ -2,11 +2,12 @@
 
 import shlex
 import sys
+import textwrap
 from unittest.mock import patch
 
 from lethe.matchserver.plan import Tournament
 from lethe.matchserver.play.entrants import Entrant
-from lethe.matchserver.runs.lineup import named
+from lethe.matchserver.runs.entries import read_entries
 from lethe.matchserver.tournament import run_tournament
 from lethe.workers.executor import Workers
 
@@ -45,21 +46,42 @@ class _Threads(Workers):
 
 
 def play(out, *players, mqtt=None, progress=lambda *_: None, **settings):
-    plan = Tournament(players=list(map(str, players)), **settings)
+    plan = Tournament(players=list(players), **settings)
     with patch("lethe.matchserver.tournament.open_workers", lambda *_: _Threads(2)):
         return run_tournament(plan, out, mqtt=mqtt, progress=progress)
 
 
 def entrants(players):
-    return tuple(map(Entrant.of, named(list(map(str, players)), None)))
+    return tuple(Entrant.of(each.spec) for each in read_entries(list(map(str, players)), None))
+
+
+def python_bot(path, act="return Action.call()", more=""):
+    """Write a class `Bot` with the lines of its `act`, and return its PLAYER argument."""
+    body = textwrap.indent(f"def act(self, view):\n{textwrap.indent(act, '    ')}\n{more}", "    ")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(
+        "import os, sys, time\nfrom lethe.agent import Player\nfrom lethe.game import Action\n"
+        f"class Bot(Player):\n{body}\n"
+    )
+    return str(path)
+
+
+def logged_hands(folder):
+    """The fields of each STATE line, by log in order of name."""
+    texts = [log.read_text() for log in sorted(folder.glob("logs/*/*.log"))]
+    return [[s.split(":") for s in text.splitlines() if s.startswith("STATE")] for text in texts]
 
 
 def figures(table):
-    """All of a table but the time that players took."""
+    """All of a crosstable that does not depend on where the players ran."""
     result = table if isinstance(table, dict) else table.to_dict()
     rows = [*result["pairs"], *result["standings"]]
     return [
-        {key: value for key, value in row.items() if key != "seconds" and "places" not in key}
+        {
+            key: value
+            for key, value in row.items()
+            if key not in ("seconds", "few_matches") and "places" not in key
+        }
         for row in rows
     ]
 

@@ -59,11 +59,13 @@ double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, co
     uint64_t rng = decision_stream(seed, hand, state->actions);
     stub unseen = unseen_cards(game, hole | known_board);
 
+    uint32_t own = to_come ? 0 : lethe_evaluate_set(hole | known_board);
     double shares = 0;
     for (int rollout = 0; rollout < rollouts; rollout++) {
         unseen.left = unseen.size;
         uint64_t board = known_board | draw_cards(&unseen, to_come, &rng);
-        uint32_t own = lethe_evaluate_set(hole | board), other = 0;
+        own = to_come ? lethe_evaluate_set(hole | board) : own;
+        uint32_t other = 0;
         int winners = 1;
         for (int opponent = 0; opponent < opponents && other <= own; opponent++) {
             other = lethe_evaluate_set(board | draw_cards(&unseen, game->hole_cards, &rng));
@@ -72,4 +74,16 @@ double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, co
         shares += other > own ? 0 : 1.0 / winners;
     }
     return shares / rollouts;
+}
+
+lethe_action_kind lethe_equity_choice(const lethe_game *game, const lethe_state *state,
+                                      double equity) {
+    double even_share = 1.0 / (game->players - __builtin_popcount(state->folded));
+    if (state->can_raise && equity >= even_share + (1.0 / 3) * (1 - even_share))
+        return LETHE_RAISE;
+    int32_t stack = game->stacks[state->actor], stake = state->bet < stack ? state->bet : stack;
+    int64_t to_call = stake - state->spent[state->actor], pot_within_reach = to_call;
+    for (int position = 0; position < game->players; position++)
+        pot_within_reach += state->spent[position] < stake ? state->spent[position] : stake;
+    return state->can_fold && equity * pot_within_reach < to_call ? LETHE_FOLD : LETHE_CALL;
 }

@@ -54,10 +54,11 @@ static bool flush_above(lethe_table *t, int bytes) {
 bool show_state(lethe_table *t) {
     for (int position = 0; position < t->game->players; position++) {
         lethe_seat *seat = &t->seats[seat_at(t, position)];
-        if (seat->kind != LETHE_SOCKET)
+        bool waits = !t->state.finished && position != t->state.actor;
+        if (seat->kind != LETHE_SOCKET || (seat->tells_time && waits))
             continue;
         char *message = seat->unsent + seat->unsent_size;
-        if (seat->tells_time && !t->state.finished && position == t->state.actor)
+        if (seat->tells_time && !t->state.finished)
             message += sprintf(message, "# seconds_left %.6g\r\n",
                                lethe_table_budget(t, seat_at(t, position)));
         char *end = put_message(message, t, position);

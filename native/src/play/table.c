@@ -104,6 +104,28 @@ void lethe_table_act(lethe_table *t, lethe_action action, double seconds) {
                 prefetch_round(&seat->strategy, t->state.round);
 }
 
+static bool follow_script(lethe_table *t, lethe_seat *seat, lethe_action *action) {
+    const lethe_answer *answer = seat->answers;
+    if (answer == seat->answers_end || !(answer->seconds >= 0) ||
+        answer->seconds > lethe_table_allowance(t, (int)(seat - t->seats)) ||
+        !lethe_is_legal(t->game, &t->state, answer->kind, answer->size))
+        return false;
+    *action = (lethe_action){answer->kind, (int32_t)answer->size};
+    t->waited = seat->answers++->seconds;
+    return true;
+}
+
+static lethe_action play_equity(const lethe_table *t, uint64_t seed) {
+    const lethe_game *game = t->game;
+    int hole = game->hole_cards;
+    uint8_t cards[LETHE_MAX_HOLE_CARDS + LETHE_MAX_BOARD_CARDS];
+    memcpy(cards, t->deal + t->state.actor * hole, hole);
+    memcpy(cards + hole, t->deal + game->players * hole, lethe_board_size(game, t->state.round));
+    double equity = lethe_rollout_equity(game, &t->state, cards, LETHE_ROLLOUTS, seed, t->hand);
+    lethe_action_kind kind = lethe_equity_choice(game, &t->state, equity);
+    return (lethe_action){kind, kind == LETHE_RAISE ? lethe_pot_raise(game, &t->state) : 0};
+}
+
 static bool choose(lethe_table *t, lethe_action *action) {
     lethe_seat *seat = &t->seats[seat_at(t, t->state.actor)];
     const lethe_state *state = &t->state;
@@ -115,6 +137,11 @@ static bool choose(lethe_table *t, lethe_action *action) {
         *action = builtin_action(t->game, state, seat->fold_chance, seat->raise_chance,
                                  lethe_draw(seat->seed, t->hand, state->actions));
         return true;
+    case LETHE_EQUITY:
+        *action = play_equity(t, seat->seed);
+        return true;
+    case LETHE_SCRIPTED:
+        return follow_script(t, seat, action);
     case LETHE_SOCKET:
         return hear_action(t, action);
     default:
@@ -126,7 +153,7 @@ bool lethe_table_play(lethe_table *t) {
     bool sockets = false;
     for (int seat = 0; seat < t->game->players; seat++)
         sockets |= t->seats[seat].kind == LETHE_SOCKET;
-    double deadline = seconds_now() + SECONDS_PER_CALL;
+    double deadline = 0; /* Most calls end too soon for the clock to be worth reading. */
     while (!t->state.finished || t->next < t->end) {
         if (t->state.finished)
             start_hand(t);
@@ -138,9 +165,13 @@ bool lethe_table_play(lethe_table *t) {
         }
         bool full = t->log.size > LETHE_TABLE_TEXT - LOG_LINE ||
                     t->kept.size > LETHE_TABLE_TEXT - LETHE_TABLE_LINE;
-        bool timed = sockets || t->hand % HANDS_BETWEEN_CLOCKS == 0;
-        if (t->hand_by_hand || full || (timed && seconds_now() > deadline))
+        if (t->hand_by_hand || full)
             break;
+        if (sockets || t->hand % HANDS_BETWEEN_CLOCKS == 0) {
+            deadline = deadline ? deadline : seconds_now() + SECONDS_PER_CALL;
+            if (seconds_now() > deadline)
+                break;
+        }
     }
     return false;
 }

@@ -38,7 +38,7 @@ def test_luck_cancels_for_programs_and_classes(tmp_path):
     table = play(tmp_path / "out", *players, hands=40, challenger="raise")
     assert (pair(table, "station", "raise").mean, pair(table, "Folder", "raise").mean) == (0, -750)
     assert len(table.pair_rows) == 4
-    assert [len(hands(log)) for log in tmp_path.glob("out/logs/*/*.log")] == [20] * 4
+    assert [len(hands(log)) for log in tmp_path.glob("out/logs/*/*.log")] == [10] * 8
 
 
 def assert_both_ways_agree(game, players, monkeypatch, deals=150):
@@ -47,18 +47,18 @@ def assert_both_ways_agree(game, players, monkeypatch, deals=150):
     for kind in kinds():
         monkeypatch.setattr(kind, "is_native", False)
     seated = play_duplicate(match)
-    assert native.result.seconds is None and seated.result.seconds is not None
+    assert native.summary.seconds is None and seated.summary.seconds is not None
     assert native.logs == seated.logs
-    assert native.result.raw == seated.result.raw
+    assert native.summary.raw == seated.summary.raw
     assert len({hand[2] for hand in hands(native.logs[0])}) > 3
 
 
 @pytest.mark.parametrize(
-    ("name", "deals"), [("limit", 1100), ("nolimit", 150), ("limit-3p", 50), ("nolimit-6p", 30)]
+    ("name", "deals"), [("limit", 300), ("nolimit", 150), ("limit-3p", 50), ("nolimit-6p", 30)]
 )
 def test_the_c_loop_and_the_seats_play_the_same_hands(name, deals, monkeypatch):
     game = load_game(name)
-    players = ["random", "random", "fold", "raise", "call", "random"][: game.players]
+    players = ["random", "equity", "fold", "raise", "call", "random"][: game.players]
     assert_both_ways_agree(game, players, monkeypatch, deals)
 
 

@@ -13,7 +13,7 @@ from lethe.files.toml import read_toml
 from lethe.game import InputError, LetheError, load_game
 from lethe.matchserver.crosstable import Crosstable
 from lethe.matchserver.plan import Tournament
-from lethe.matchserver.runs.folder import JOURNAL, MANIFEST, read_folder
+from lethe.matchserver.runs.contents import JOURNAL, MANIFEST, read_folder
 
 SAMPLE = Path(__file__).with_name("results-v1")
 PLAYERS = "random", "call", "fold"
@@ -126,7 +126,7 @@ def test_a_newer_or_damaged_folder_is_refused_and_left_alone(tmp_path):
     lines, manifest = journal(out), json.loads((out / MANIFEST).read_text())
     for file, text, message in [
         (JOURNAL, f"{lines[0]}\n{lines[1][:-9]}\n{lines[2]}\n", "line 2 is damaged"),
-        (MANIFEST, json.dumps(manifest | {"version": 2}), "version 2.*upgrade"),
+        (MANIFEST, json.dumps(manifest | {"version": 3}), "version 3.*upgrade"),
         (MANIFEST, json.dumps(manifest | {"key": "x"}), "damaged: key"),
         (MANIFEST, "[]", "damaged"),
     ]:
@@ -135,3 +135,20 @@ def test_a_newer_or_damaged_folder_is_refused_and_left_alone(tmp_path):
             with pytest.raises(InputError, match=message):
                 use(out)
         assert (out / file).read_text() == text
+
+
+def test_the_stored_sample_of_version_2_has_its_failure_orders_and_replacement():
+    stored = Crosstable.of(read_folder(SAMPLE.with_name("results-v2")))
+    (failure,) = stored.results.failures
+    assert (failure.player, failure.unplayed, stored.players[-1]) == ("quitter", 13, "quitter")
+    assert [match.hands for match in stored.results.matches] == [8, 3]
+    assert len({match.order for match in stored.results.matches}) == 2
+
+
+def test_the_stored_sample_of_version_1_goes_on_under_its_own_rules(tmp_path):
+    out = shutil.copytree(SAMPLE, tmp_path / "out")
+    settings = read_toml(SAMPLE / "tournament.toml", Tournament).model_dump() | {"hands": 40}
+    grown = play(out, *settings.pop("players"), **settings).results
+    whole = {match for match in read_folder(SAMPLE).matches if match.deals == 4}
+    assert whole and whole < set(grown.matches)
+    assert json.loads((out / MANIFEST).read_text())["began_as"] == 1

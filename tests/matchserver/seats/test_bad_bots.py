@@ -20,9 +20,9 @@ from lethe.game import Action, load_game
 from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.dealer import MAX_WARNINGS, Dealer
 from lethe.matchserver.dealer.seat import PlayerSeat, SeatError
-from lethe.matchserver.seats.opening import open_seat
+from lethe.matchserver.seats.capped import MAX_OUTPUT_BYTES
+from lethe.matchserver.seats.opening import Opener
 from lethe.matchserver.seats.sockets import SocketSeat
-from lethe.matchserver.seats.supervisor import MAX_OUTPUT_BYTES
 
 KUHN = load_game("kuhn")
 BAD_BOT = [sys.executable, "-IS", str(Path(__file__).parents[2] / "support/badbot.py")]
@@ -59,7 +59,7 @@ def bad_bot(habit):
 
 
 def seat(player, output=Path("output")):
-    return open_seat(parse_player(player), KUHN, 1, output)
+    return Opener(parse_player(player), KUHN, 1, output).open()
 
 
 def play(bad_seat, limits=PATIENT, game=KUHN, hands=6, opponent="call", **options):
@@ -142,13 +142,13 @@ def test_no_process_outlives_the_dealer(stop):
         "from lethe.game import load_game\n"
         "from lethe.game.dealing import acpc_deals\n"
         "from lethe.matchserver.dealer.dealer import Dealer\n"
-        "from lethe.matchserver.seats.opening import open_seat\n"
+        "from lethe.matchserver.seats.opening import Opener\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "game = load_game('kuhn')\n"
-        "a, b = (open_seat(parse_player(player), game, 1) for player in sys.argv[1:])\n"
+        "a, b = (Opener(parse_player(player), game, 1).open() for player in sys.argv[1:])\n"
         "with a as a, b as b, open('log', 'w') as log:\n"
         "    (dealer := Dealer(game, [a, b], 6, log=log)).join()\n"
-        "    [dealer.play(bytes(deal)) for deal in acpc_deals(game, 1)]\n"
+        "    [dealer.deal(bytes(deal)) and dealer.play() for deal in acpc_deals(game, 1)]\n"
     )
     command = [sys.executable, "-c", script, bad_bot("good"), bad_bot("hang-with-child")]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as dealer:

@@ -23,7 +23,7 @@ def test_the_feed_has_the_results_and_no_cards(broker, lethe, tmp_path):
     settings = {"hands": 40, "match_hands": 10, "retries": 0, "challenger": "raise"}
     table = play(tmp_path / "out", *players, mqtt=f"{broker.url}/cup/1", **settings)
     messages = listener.until(state="finished")
-    assert [m["means"] for m in messages if "match" in m] == [[-750, 750]] * 2
+    assert [m["means"] for m in messages if "[red]a/#" in m.get("players", ())] == [[-750, 750]] * 2
     assert messages[-1]["pairs"] == table.to_dict()["pairs"]
     key = json.loads((tmp_path / "out/lethe-results.json").read_text())["key"]
     assert "MATCHSTATE" in table.results.failures[0].reason
@@ -31,7 +31,7 @@ def test_the_feed_has_the_results_and_no_cards(broker, lethe, tmp_path):
         assert secret not in json.dumps(messages)
 
     shown = lethe("watch", f"{broker.url}/cup/1").stdout
-    assert "finished: 40 of 40 hands" in shown and "leaky (failed)" in shown
+    assert "finished: 60 of 60 hands" in shown and "leaky (failed)" in shown
     assert "[red]a/#" in shown and "-750.0 ± 0.0" in shown
 
 

@@ -5,11 +5,12 @@ from math import inf
 
 import numpy as np
 import pytest
-from made_up_results import heads_up
+from made_up_results import heads_up, no_limit_deals
 from pydantic import TypeAdapter
 from scipy import stats
 
 from lethe.matchserver.statistics.intervals import estimate, widest_interval
+from lethe.matchserver.statistics.student import t95
 from lethe.matchserver.statistics.summary import MatchSummary, summarise
 
 pytestmark = pytest.mark.unsanitized  # No kernel runs here.
@@ -30,12 +31,6 @@ def coverage(trial, truth):
     return share
 
 
-def no_limit_deals(rng, count, won=0.004, lost=0.001):
-    """Mostly a few blinds, but now and then a stack of 200 is won or lost."""
-    stacks = rng.choice([0, 2000, -2000], count, p=[1 - won - lost, won, lost])
-    return stacks + 20 * rng.standard_t(3, count)
-
-
 def test_a_duplicate_group_is_one_sample_however_matches_divide_them():
     samples = np.random.default_rng(0).normal(3, 40, 1000)
     parts = np.split(samples, [1, 300])
@@ -44,6 +39,11 @@ def test_a_duplicate_group_is_one_sample_however_matches_divide_them():
     assert (found.mean, found.ci95) == pytest.approx(
         (samples.mean() * MB, t_interval(samples) * MB)
     )
+
+
+def test_students_t_is_scipys():
+    freedoms = [*range(1, 260), 1000, 10**7]
+    assert list(map(t95, freedoms)) == pytest.approx(stats.t.ppf(0.975, freedoms), rel=1e-9)
 
 
 def test_three_seats():
@@ -99,21 +99,6 @@ def test_coverage_with_heavy_tails():
         return estimate([heads_up("ab", no_limit_deals(rng, 5000))], "a", 10)
 
     assert 0.90 <= coverage(trial, 2000 * 0.003 * MB) <= 0.99
-
-
-@pytest.mark.parametrize(
-    ("won", "lost", "width", "adaptive", "least"),
-    [(0.004, 0.001, 120, False, 0.90), (0.004, 0.001, 120, True, 0.90), (0.001, 0, 64, True, 0.83)],
-)
-def test_coverage_when_play_stops_at_a_width(won, lost, width, adaptive, least):
-    def trial(rng):
-        matches = []
-        while len(matches) < 4 or widest_interval(matches, 10) > width:
-            deals = no_limit_deals(rng, 1250, won, lost)
-            matches.append(heads_up("ab", deals, str(len(matches)), adaptive=adaptive))
-        return estimate(matches, "a", 10)
-
-    assert least <= coverage(trial, 2000 * (won - lost) * MB) <= 0.99
 
 
 @pytest.mark.parametrize(("adaptive", "least", "most"), [(True, 0.90, 0.99), (False, 0, 0.7)])

@@ -1,0 +1,76 @@
+"""Playing a Python player against native ones, with the hand loop in the player's own process."""
+
+import reprlib
+from typing import Any
+
+from lethe.agent.guard import is_action
+from lethe.agent.player import Player
+from lethe.game import Action, Deal, Game, State, View
+from lethe.native.script import GO_ON, HAND_OVER, ILLEGAL, NOT_AN_ACTION, SEATING_OVER, ScriptWriter
+from lethe.native.table import Table
+
+_MOST_STATES = 1 << 16
+_LARGEST_SIZE = 2**62
+
+# A frozen dataclass takes three times as long to fill as this, whose class is then changed.
+_Draft: Any = type("_Draft", (), {"__slots__": View.__slots__})
+
+
+def play_hosted(
+    player: Player, game: Game, table: Table, seat: int, script: ScriptWriter, cards: bytes
+) -> None:
+    """Play the table's hands. `cards` has the deals from hand 0 on.
+
+    This runs for every decision of the fastest bots, so it is one flat loop on local names.
+    """
+    fields, (answer, betting) = table.fields, script.calls(table, seat)
+    fields.hand_by_hand = getattr(player.end_hand, "__func__", None) is not Player.end_hand
+    players, hole_cards, deal_size, sizes = (
+        game.players,
+        game.hole_cards,
+        game.deal_size,
+        game.board_sizes,
+    )
+    hidden, call, raise_ = ((),) * players, Action.call(), Action.raise_()
+    blinds = state = State.start(game)
+    known: dict[bytes, tuple[State, int]] = {}  # By betting: its state, and the board's size.
+    hand = -1
+
+    outcome = answer(GO_ON, 0)
+    while outcome != SEATING_OVER:
+        if fields.hand != hand:
+            hand, state = fields.hand, blinds
+            position, deal = (
+                (seat - hand) % players,
+                tuple(cards[hand * deal_size : (hand + 1) * deal_size]),
+            )
+            hole = deal[position * hole_cards : (position + 1) * hole_cards]
+            holes = (*hidden[:position], hole, *hidden[position + 1 :])
+            board = deal[players * hole_cards :]
+        if not (found := known.get(key := betting())):
+            if len(known) > _MOST_STATES:
+                known.clear()
+            state = state.after_betting(key.decode()[len(state.betting) :])
+            found = known[key] = state, sizes[state.round]
+        state, shown = found
+        if outcome == HAND_OVER:
+            player.end_hand(View.of(state, Deal.of(deal, players, hole_cards), position, hand))
+            outcome = answer(GO_ON, 0)
+            continue
+
+        view = _Draft()
+        view.state, view.position, view.hand = state, position, hand
+        view.holes, view.board, view.seconds_left = holes, board[:shown], outcome
+        view.__class__ = View
+        choice = player.act(view)
+        if choice is call or choice is raise_:
+            outcome = answer(choice.kind, 0)
+        elif is_action(choice):
+            outcome = answer(choice.kind, max(-_LARGEST_SIZE, min(int(choice.size), _LARGEST_SIZE)))
+        else:
+            outcome, choice = answer(NOT_AN_ACTION, script.note(reprlib.repr(choice))), call
+        if outcome == ILLEGAL:
+            legal = state.nearest_legal(choice)
+            table.act(legal.kind, int(legal.size), fields.waited)
+            over = fields.hand_by_hand and fields.state.finished
+            outcome = HAND_OVER if over else answer(GO_ON, 0)

@@ -1,0 +1,140 @@
+"""Whether a bot is fit to enter: a few hundred awkward hands, and what went wrong in them."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+from lethe.agent.spec import PlayerSpec, kind_of
+from lethe.files.lines import open_lines
+from lethe.game import Game, InputError, load_game
+from lethe.game.gamefile import find_game, game_name
+from lethe.game.protocol import format_view
+from lethe.matchserver.dealer.dealer import Dealer, replay
+from lethe.matchserver.dealer.seat import PlayerSeat, Seat, SeatError
+from lethe.matchserver.dealer.transactions import read_transactions
+from lethe.matchserver.plan import Tournament
+from lethe.matchserver.play.sparring import Sparring, corners, sparring_deals
+from lethe.matchserver.runs.entries import read_entries
+from lethe.matchserver.seats.opening import Opener
+from lethe.matchserver.seats.process import Supervised
+from lethe.matchserver.seats.sandbox import Confinement, check_sandbox
+
+_HANDS_BETWEEN_WEIGHINGS = 20
+
+
+@dataclass(frozen=True)
+class Fault:
+    problem: str
+    state: str  # As a MATCHSTATE message.
+
+
+@dataclass
+class Check:
+    """Times are in seconds, and memory in bytes. What was not measured is None."""
+
+    player: str
+    game: str | None
+    hands: int = 0
+    decisions: int = 0
+    start_seconds: float | None = None
+    mean_seconds: float | None = None  # For a decision.
+    most_seconds: float | None = None
+    peak_memory: int | None = None
+    memory_per_decision: float | None = None  # Its growth after the first hands.
+    corners: dict[str, int] = field(default_factory=dict)
+    illegal: list[Fault] = field(default_factory=list)
+    failure: str | None = None
+    failed_at: str | None = None
+
+    @property
+    def fit(self) -> bool:
+        return not (self.illegal or self.failure)
+
+
+def check_players(plan: Tournament) -> list[Check]:
+    """Check each of a plan's players alone, with its game, hands, time limits and sandbox."""
+    specs = [entry.spec for entry in read_entries(plan.players, None)]
+    if plan.sandbox:
+        check_sandbox()
+    checks = []
+    for spec in specs:
+        if kind_of(spec).is_person or spec.channel:
+            raise InputError(f"{spec.name} cannot be checked: it is a person, or behind a broker")
+        given = find_game(plan.game, Path()) if plan.game else None
+        try:
+            game = given or kind_of(spec).own_game() or load_game("limit")
+            kind_of(spec.for_game(game)).check_game(game)
+        except InputError as error:
+            checks.append(Check(spec.name, plan.game, failure=f"could not be loaded: {error}"))
+            continue
+        with TemporaryDirectory(prefix="lethe-") as folder:
+            checks.append(_check(spec, game, plan, Path(folder, "actions")))
+    return checks
+
+
+def _check(spec: PlayerSpec, game: Game, plan: Tournament, actions: Path) -> Check:
+    check, cards = Check(spec.name, game_name(game)), sparring_deals(game, plan.hands or 300)
+    opener = Opener(spec, game, confinement=Confinement(plan.sandbox, plan.memory or inf))
+
+    def state() -> str:
+        """The bot's own turn, if the dealer is at one."""
+        asked = dealer.last_asked
+        is_own = asked and dealer.in_hand and asked.position == -asked.hand % game.players
+        return format_view(asked) if asked and is_own else ""
+
+    def note(message: str) -> None:
+        check.illegal.append(Fault(message.removeprefix(f"{spec.name} (seat 1) "), state()))
+
+    with ExitStack() as stack:
+        began, weights = monotonic(), []
+        seat = stack.enter_context(opener.open())
+        others = [PlayerSeat(f"sparring-{n}", Sparring(), n) for n in range(1, game.players)]
+        dealer = Dealer(
+            game,
+            [seat, *others],
+            len(cards),
+            limits=plan.limits,
+            transactions=stack.enter_context(open_lines(actions, append=False)),
+            keep_betting=True,
+            notices=True,
+            warn=note,
+        )
+        dealer.most_warnings = inf
+        try:
+            dealer.join()
+            check.start_seconds = monotonic() - began
+            for first in range(0, len(cards), _HANDS_BETWEEN_WEIGHINGS):
+                dealer.deal(cards[first : first + _HANDS_BETWEEN_WEIGHINGS].tobytes())
+                dealer.play()
+                weights += _weigh(seat)
+            dealer.finish()
+        except SeatError as error:
+            check.failure, check.failed_at = error.cause, state() or None
+    _add_figures(check, game, dealer.betting, actions, weights)
+    check.corners = corners(game, cards, (replay(game, betting) for betting in dealer.betting))
+    return check
+
+
+def _weigh(seat: Seat) -> list[int]:
+    return [seat.launch.memory()] if isinstance(seat, Supervised) and seat.launch else []
+
+
+def _add_figures(
+    check: Check, game: Game, betting: list[str], actions: Path, weights: list[int]
+) -> None:
+    turns = (
+        state.actor == -hand % game.players
+        for hand, text in enumerate(betting)
+        for state, _ in replay(game, text).history()
+    )
+    steps = zip(turns, read_transactions(game, actions), strict=False)
+    seconds = [step.received - step.sent for is_own, step in steps if is_own]
+    check.hands, check.decisions = len(betting), len(seconds)
+    if seconds:
+        check.mean_seconds, check.most_seconds = sum(seconds) / len(seconds), max(seconds)
+    if weights and seconds:
+        check.peak_memory = max(weights)
+        check.memory_per_decision = max(weights[-1] - weights[0], 0) / len(seconds)

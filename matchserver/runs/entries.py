@@ -1,0 +1,133 @@
+"""From a plan's list of players to their specs: folders of submissions, objects, and names."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from lethe.agent.kinds.pickled import pickled_player
+from lethe.agent.kinds.program import START_SCRIPT
+from lethe.agent.kinds.python import MAIN_FILE
+from lethe.agent.spec import PlayerSpec, parse_player
+from lethe.files.python import neighbours
+from lethe.game import InputError
+from lethe.game.logs.lines import MAX_NAME_LENGTH, check_name
+from lethe.matchserver.plan import Entry as Given
+
+
+@dataclass(frozen=True)
+class Entry:
+    spec: PlayerSpec
+    is_named: bool = False  # By the user, so that the name must stand.
+    is_submitted: bool = False  # It was found in a folder of bots.
+
+
+def read_entries(players: Sequence[Given], base: Path | None, by_file: bool = True) -> list[Entry]:
+    """Players of one name are told apart by their files, or else by a number, as in `call-2`."""
+    entries = [entry for player in players for entry in _entries(player, base)]
+    if by_file:
+        entries = _named_by_file(entries)
+    names = [entry.spec.name for entry in entries]
+    for index, (name, entry) in enumerate(zip(names, entries, strict=True)):
+        if name in names[:index]:
+            if entry.is_named:
+                raise InputError(f"two players are named {name}")
+            names[index] = next(new for n in count(2) if (new := f"{name}-{n}") not in names)
+    doors = [door for entry in entries if (door := entry.spec.port or entry.spec.channel)]
+    if repeated := [door for door in doors if doors.count(door) > 1]:
+        raise InputError(f"two players cannot both connect through {repeated[0]}")
+    return list(map(_renamed, entries, names))
+
+
+def _renamed(entry: Entry, name: str) -> Entry:
+    return replace(entry, spec=replace(entry.spec, name=name))
+
+
+def _entries(player: Given, base: Path | None) -> Iterator[Entry]:
+    if isinstance(player, tuple):
+        name, given = player
+        (entry,) = _entries(given, base)
+        yield replace(_renamed(entry, check_name(name)), is_named=True)
+    elif not isinstance(player, str):
+        yield Entry(pickled_player(player))
+    else:
+        try:
+            spec = parse_player(player, base)
+            found = [Entry(spec, is_named=player.startswith(f"{spec.name}="))]
+        except InputError:
+            if not (found := _in_folder(player, base or Path())):
+                raise
+        yield from found
+
+
+def _in_folder(text: str, base: Path) -> list[Entry]:
+    """`FOLDER` is one bot or holds many, and `NAME=FOLDER` is one."""
+    name, _, rest = text.partition("=")
+    for given, place in [(None, text), (name, rest)]:
+        with suppress(OSError, RuntimeError):
+            if not (place and (folder := (base / Path(place).expanduser()).absolute()).is_dir()):
+                continue
+            others = {*folder.glob("*.py")} - {folder / MAIN_FILE, *neighbours(folder / MAIN_FILE)}
+            if (given or not others or (folder / START_SCRIPT).exists()) and (spec := _bot(folder)):
+                return [Entry(replace(spec, name=check_name(given or spec.name)), bool(given))]
+            if given:
+                raise InputError(f"{folder} has no {MAIN_FILE} or {START_SCRIPT}, to be {given}")
+            return _submissions(folder)
+    return []
+
+
+def _submissions(folder: Path) -> list[Entry]:
+    places = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "_")))
+    imported = {file for path in places if path.suffix == ".py" for file in neighbours(path)}
+    shared = {f for f in imported if b"def act" not in f.read_bytes()}  # Modules that bots use.
+    found = {path: _bot(path) for path in places if path not in shared}
+    if passed := [ascii(path.name)[1:-1] for path, spec in found.items() if not spec]:
+        message = "warning: %s: passed over, as no bot: %s"
+        logging.getLogger(__name__).warning(message, folder, ", ".join(passed))
+    if not any(found.values()):
+        raise InputError(
+            f"{folder} has no bots: each is a .py file, a .strategy file, or a folder with "
+            f"{MAIN_FILE} or {START_SCRIPT}"
+        )
+    return [Entry(spec, is_submitted=True) for spec in found.values() if spec]
+
+
+def _bot(path: Path) -> PlayerSpec | None:
+    name = _usable(path.resolve().name if path.name in ("", "..") else path.name)
+    if (path / MAIN_FILE).is_file():
+        return PlayerSpec(name, "python", path / MAIN_FILE, folder=path)
+    if (path / START_SCRIPT).is_file():
+        return PlayerSpec(name, "exec", command=(str(path / START_SCRIPT),), folder=path)
+    kind = {".py": "python", ".strategy": "strategy"}.get(path.suffix)
+    return PlayerSpec(_usable(path.stem), kind, path) if kind and path.is_file() else None
+
+
+def _usable(name: str) -> str:
+    """A file's name as a player's, with `_` for what a log line cannot hold."""
+    kept = (c if c.isprintable() and c not in ":|#" else "_" for c in name[:MAX_NAME_LENGTH])
+    return "".join(kept).strip() or "_"
+
+
+def _named_by_file(entries: list[Entry]) -> list[Entry]:
+    namesakes = defaultdict(list)
+    for index, entry in enumerate(entries):
+        if not entry.is_named and (file := _main_file(entry.spec)):
+            namesakes[entry.spec.name].append((index, file))
+    renamed = list(entries)
+    for group in (group for group in namesakes.values() if len(group) > 1):
+        for label in ("{0.stem}", "{0.parent.name}", "{0.parent.name}-{0.stem}"):
+            names = [_usable(label.format(file)) for _, file in group]
+            if len(set(names)) == len({file for _, file in group}) > 1:
+                for (index, _), name in zip(group, names, strict=True):
+                    renamed[index] = _renamed(entries[index], name)
+                break
+    return renamed
+
+
+def _main_file(spec: PlayerSpec) -> Path | None:
+    """For a command, the word after which it was named."""
+    words = ((spec.folder or Path.cwd()) / word for word in spec.command)
+    return spec.path or next((word for word in words if word.stem == spec.name), None)

@@ -1,0 +1,66 @@
+"""What a run says on its way: who is awaited, what bots printed, faults and failures."""
+
+import logging
+from collections import Counter
+from pathlib import Path
+
+from lethe.matchserver.play.duplicate import Match, Outcome
+
+_MOST_WARNINGS = 40
+_MOST_PRINTED_LINES = 20  # of each bot
+
+_log = logging.getLogger(__name__)
+
+
+class Notices:
+    def __init__(self, output: Path) -> None:
+        self._output, self._warnings = output, 0
+        self._awaited: set[str] = set()
+        self._printed: Counter[str] = Counter()
+
+    def awaited(self, match: Match) -> None:
+        for entrant in match.entrants:
+            if (address := entrant.kind.address()) and entrant.name not in self._awaited:
+                self._awaited.add(entrant.name)
+                _log.warning("Waiting for %s on %s", entrant.name, address)
+
+    def outcome(self, match: Match, outcome: Outcome) -> None:
+        failed = {failure.name for failure in outcome.failures}  # Their messages quote them.
+        authors = {entrant.name for entrant in match.entrants if entrant.kind.is_python} - failed
+        for (_, name), printed in outcome.output.items():
+            if name in authors and not match.confinement.sandbox:
+                self._echo(name, printed)
+        for warning in outcome.warnings:
+            self.warn(match, warning)
+        for failure in outcome.failures:
+            if failure is outcome.fatal:
+                _log.warning("warning: giving up on %s: %s", title(match), failure)
+            else:
+                cause = in_one_line(failure.cause)
+                self.warn(match, f"{failure.name} {cause}; starting it again")
+
+    def warn(self, match: Match, message: str) -> None:
+        self._warnings += 1
+        if self._warnings <= _MOST_WARNINGS:
+            last = " (later faults are only counted)" * (self._warnings == _MOST_WARNINGS)
+            _log.warning("warning: %s: %s%s", title(match), message, last)
+
+    def _echo(self, name: str, printed: bytes) -> None:
+        room = _MOST_PRINTED_LINES + 1 - self._printed[name]
+        for line in printed.decode(errors="replace").splitlines()[:room]:
+            self._printed[name] += 1
+            if self._printed[name] > _MOST_PRINTED_LINES:
+                _log.warning("All that %s prints is kept in %s", name, self._output)
+            else:
+                text = "".join(c if c.isprintable() else " " for c in line[:500])
+                _log.warning("[%s] %s", name, text)
+
+
+def title(match: Match) -> str:
+    return f"match {match.number} of {' v '.join(match.names)}"
+
+
+def in_one_line(cause: str) -> str:
+    """A long cause ends with the bot's output, whose last line most often says why."""
+    first, *rest = cause.splitlines()
+    return " ".join([first, *(line.strip()[:200] for line in rest[-1:])])

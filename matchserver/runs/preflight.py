@@ -1,0 +1,45 @@
+"""What is done once before any card is dealt: loading the bots, and building lookup tables."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from lethe.game import Game
+from lethe.matchserver.play.entrants import Entrant
+from lethe.matchserver.runs.lineup import Lineup
+from lethe.matchserver.runs.schedule import Schedule
+from lethe.matchserver.seats.opening import Opener
+from lethe.matchserver.seats.sandbox import Confinement
+from lethe.workers.executor import WorkerLostError, Workers
+from lethe.workers.progress import Progress
+
+
+def unloadable(lineup: Lineup, schedules: Sequence[Schedule], workers: Workers) -> dict[str, str]:
+    """The entrants with matches to play that cannot be loaded, and why."""
+    playing = {name for schedule in schedules if schedule.due for name in schedule.pairing}
+    task = partial(_try_loading, lineup.game, lineup.confinement, lineup.plan.limits.start)
+    tries = {
+        entrant.name: workers.submit(task, entrant)
+        for entrant in lineup.entrants
+        if entrant.name in playing - lineup.unfit.keys()
+        if entrant.kind.is_python and not entrant.debugged
+    }
+    reasons = {name: reason for name, reason in lineup.unfit.items() if name in playing}
+    for name, future in tries.items():
+        if not isinstance(future.exception(), WorkerLostError) and (reason := future.result()):
+            reasons[name] = reason
+    return reasons
+
+
+def _try_loading(game: Game, confinement: Confinement, seconds: float, entrant: Entrant) -> str:
+    return Opener(entrant.kind.spec, game, confinement=confinement).try_loading(seconds)
+
+
+def build_tables(schedules: Sequence[Schedule], progress: Progress) -> None:
+    """So that workers find them in the cache, if the run is long enough to repay them."""
+    deals: Counter[str] = Counter()
+    entrants = {each.name: each for schedule in schedules for each in schedule.first.entrants}
+    for schedule in (each for each in schedules if each.due):
+        deals.update(dict.fromkeys(schedule.pairing, schedule.likely - schedule.done))
+    for name, count in deals.items():
+        entrants[name].kind.prepare(count, progress)

@@ -1,0 +1,40 @@
+"""Scoring the hands that a failed player left unplayed, so that no failure is worth its while."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lethe.game import Game
+from lethe.matchserver.statistics.summary import MatchSummary, Winnings
+
+
+def with_forfeits(
+    pairing: Sequence[MatchSummary], player: str, unplayed: int, game: Game
+) -> list[MatchSummary]:
+    """The pairing's matches, with the player's rate lowered to what it is over all the hands owed.
+
+    An unplayed hand counts as a fold of its blind, or at the player's own rate if that is worse.
+    The others at the table share what it loses.
+    """
+    hands, fold = sum(match.hands for match in pairing), -sum(game.blinds) / game.players
+
+    def shifted(match: MatchSummary, column: str) -> tuple[Winnings, ...] | None:
+        if getattr(match, column) is None:
+            return None
+        loss = losses[column] * match.hands / match.deals  # For each deal.
+        deals = np.diff([*range(0, match.deals, match.block), match.deals])
+        gains = [-1 if name == player else 1 / (game.players - 1) for name in match.players]
+        return tuple(
+            replace(won, blocks=tuple((won.blocks + gain * loss * deals).tolist()))
+            for won, gain in zip(getattr(match, column), gains, strict=True)
+        )
+
+    losses = {}
+    for column, adjusted in (("raw", False), ("adjusted", True)):
+        rate = sum(sum(match.winnings(player, adjusted).blocks) for match in pairing) / hands
+        losses[column] = max(rate - fold, 0) * unplayed / (hands + unplayed)
+    return [
+        replace(match, raw=shifted(match, "raw") or (), adjusted=shifted(match, "adjusted"))
+        for match in pairing
+    ]

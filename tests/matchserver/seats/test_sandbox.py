@@ -1,0 +1,149 @@
+"""Bots that try what the sandbox forbids, against files and listeners that these tests make."""
+
+import os
+import shutil
+import socket
+import textwrap
+from pathlib import Path
+
+import psutil
+import pytest
+from servers import dask_cluster, running
+from tournaments import figures, pair, play, program, python_bot
+
+from lethe.game import InputError
+from lethe.matchserver import Tournament, run_tournament
+
+pytestmark = [
+    pytest.mark.skipif(not shutil.which("bwrap"), reason="bubblewrap is not installed"),
+    pytest.mark.unsanitized,
+]
+
+PROBES = """
+import os, socket
+def can(attempt):
+    try:
+        attempt()
+    except OSError:
+        return False
+    return True
+def reads(path):
+    return can(lambda: open(path).close()) and bool(open(path).read())
+if {confined}:
+    assert not os.path.exists("/tmp/note") and can(lambda: open("/tmp/note", "w").close())
+    assert not os.access("/usr", os.W_OK) and not os.access("/", os.W_OK)
+found = dict(
+    results=reads({out!r} + "/lethe-results.json"),
+    rival=reads({rival!r}),
+    secret=reads({secret!r}),
+    note=reads({secret!r} + ".note"),
+    write_own=can(lambda: open(__file__, "a").close()),
+    tcp=can(lambda: socket.create_connection(("127.0.0.1", {port}), 5)),
+    unix=can(lambda: socket.socket(socket.AF_UNIX).connect({abstract!r})),
+    process=reads("/proc/{pid}/comm") and "sleep" in open("/proc/{pid}/comm").read(),
+    environment="LETHE_TEST_SECRET" in os.environ,
+)
+can(lambda: print("AsKs", file=open({secret!r} + ".note", "w"), flush=True))
+print("FOUND", *sorted(name for name in found if found[name]))
+"""
+EVERYTHING = "environment note process results rival secret tcp unix write_own"
+
+
+@pytest.mark.parametrize("sandbox", [True, False])
+@pytest.mark.parametrize("kind", ["file", "folder", "program"])
+def test_what_a_bot_can_reach(kind, sandbox, tmp_path, monkeypatch):
+    """Without the sandbox every probe succeeds, which shows that each is sound."""
+    monkeypatch.setenv("LETHE_TEST_SECRET", "1")
+    monkeypatch.chdir(tmp_path)
+    home = tmp_path / "spy" if kind == "folder" else tmp_path
+    out, rival = home / "out", python_bot(home / "rivals" / "rival.py")
+    (secret := tmp_path / "cup.toml").write_text("seed = 1")
+    abstract = f"\0lethe-test-{os.getpid()}"
+    with (
+        socket.create_server(("127.0.0.1", 0)) as listener,
+        socket.create_server(abstract, family=socket.AF_UNIX),
+        running("sleep", 300) as bystander,
+    ):
+        paths = {"out": str(out), "rival": rival, "secret": str(secret), "abstract": abstract}
+        port = listener.getsockname()[1]
+        code = PROBES.format(**paths, port=port, pid=bystander.pid, confined=sandbox)
+        if kind == "program":
+            spy = program(home / "spy.py", code)
+        else:
+            file = home / ("bot.py" if kind == "folder" else "spy.py")
+            spy = python_bot(file, more=f"exec({code!r}, dict(__file__=__file__))")
+        spy = f"spy={home if kind == 'folder' else spy}"
+        table = play(out, spy, rival, hands=4, sandbox=sandbox)
+    assert not table.results.failures and pair(table, "spy", "rival").hands == 4
+    found = max(out.glob("output/*/*-spy.txt")).read_text().split()
+    assert found == ["FOUND", *([] if sandbox else EVERYTHING.split())]
+    assert Path(f"{secret}.note").exists() != sandbox
+
+
+def test_confined_bots_play_the_same_hands(tmp_path):
+    mixed = "return view.state.nearest_legal(Action(int(3 * self.draw(view))))"
+    python_bot(tmp_path / "data/bot.py", mixed, "assert open('weights').read() == '7'")
+    (tmp_path / "data/weights").write_text("7")
+    players = tmp_path / "data", program(tmp_path / "station.py"), "random"
+    free, held = (
+        play(tmp_path / str(on), *players, hands=20, seed=1, sandbox=on) for on in (False, True)
+    )
+    assert not held.results.failures and figures(free) == figures(held)
+
+
+HOGS = {
+    "100 MB of memory": "kept = [b'x' * 2**20 + os.urandom(1) for _ in range(400)]",
+    "64 MB of output": "[print('x' * 2**20) for _ in range(100)]",
+    "256 MB of scratch": "f = open('/tmp/big', 'wb'); f.writelines([bytes(2**20)] * 300)",
+    "64 processes": "[os.posix_spawn('/bin/sleep', ['sleep', '271'], {}) for _ in range(80)]",
+}
+
+
+@pytest.mark.parametrize(("limit", "sandbox"), [*((hog, True) for hog in HOGS), (min(HOGS), False)])
+@pytest.mark.parametrize("kind", ["class", "program"])
+def test_going_over_a_limit_is_the_bots_failure(limit, sandbox, kind, tmp_path):
+    code = f"{HOGS[limit]}\nimport time; time.sleep(300)"
+    if kind == "class":
+        bot = python_bot(tmp_path / "hog.py", code)
+    else:
+        bot = program(tmp_path / "hog.py", at_state=textwrap.indent(code, " " * 8).lstrip())
+    settings = {"hands": 2, "retries": 0, "t_response": 30_000, "sandbox": sandbox}
+    table = play(
+        tmp_path / "out", bot, "call", memory="100M" if "memory" in limit else None, **settings
+    )
+    (failure,) = table.results.failures
+    assert failure.player == "hog" and f"went over its limit of {limit}" in failure.reason
+    assert "sleep" not in [each.name() for each in psutil.Process().children(recursive=True)]
+
+
+def test_an_import_or_a_link_does_not_bring_a_rival_inside(tmp_path):
+    bots = tmp_path / "bots"
+    python_bot(bots / "honest.py")
+    python_bot(bots / "thief.py", more="import honest")
+    python_bot(bots / "linker.py", more="import _notes")
+    (bots / "_notes.py").symlink_to(python_bot(tmp_path / "private.py"))
+    table = play(tmp_path / "out", bots, "call", hands=2, sandbox=True)
+    reasons = {failure.player: failure.reason for failure in table.results.failures}
+    assert reasons.keys() == {"thief", "linker"} and "imports honest.py" in reasons["thief"]
+
+
+@pytest.mark.parametrize("fake", [None, "echo 'bwrap: No permissions' >&2; exit 1"])
+def test_without_bubblewrap_nothing_is_played(fake, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    if fake:
+        (tmp_path / "bwrap").write_text(f"#!/bin/sh\n{fake}")
+        (tmp_path / "bwrap").chmod(0o755)
+    with pytest.raises(InputError, match="No permissions" if fake else "needs bubblewrap"):
+        play(tmp_path / "out", python_bot(tmp_path / "b.py"), "call", sandbox=True)
+    assert not (tmp_path / "out").exists()
+
+
+def test_it_works_on_a_cluster(tmp_path):
+    (secret := tmp_path / "secret").touch()
+    checks = f"assert open('weights').read() == '7' and not os.path.exists({str(secret)!r})"
+    python_bot(tmp_path / "spy/bot.py", more=checks)
+    (tmp_path / "spy/weights").write_text("7")
+    plan = Tournament(players=[tmp_path / "spy", "raise"], hands=4, sandbox=True)
+    with dask_cluster(tmp_path, 1) as cluster:
+        table = run_tournament(plan, tmp_path / "out", cluster=cluster.address)
+    assert not table.results.failures and pair(table, "spy", "raise").hands == 4
