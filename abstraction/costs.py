@@ -15,8 +15,10 @@ from lethe.abstraction.tables import deck_of
 # A hold'em flop has 1,081 final boards, and a starting hand two million.
 _MOST_FINAL_BOARDS = 50_000
 _DIRECT_HAND, _DIRECT_FINAL_BOARD = 500, 60
-_STRENGTH_ENTRY, _CLUSTER_ENTRY, _HISTOGRAM_BOARD = 80, 200, 3
+_STRENGTH_ENTRY, _CLUSTER_ENTRY, _HISTOGRAM_BOARD = 45, 80, 2.8
+_DISTINCT_HANDS = 0.15  # The share of a board's hands for which a table needs a search.
 _RANKED_HAND, _CENTROID_COORDINATE = 35, 0.03
+DEALS_FOR_A_RANGE = 50  # Bucketing every hand on a deal's boards takes as long as so many deals.
 
 
 def needs_tables(cards: CardAbstraction) -> bool:
@@ -55,6 +57,7 @@ def _building(cards: CardAbstraction) -> float:
     if any(d.feature != "ochs" for d in missing) and not is_cached(strength_table_name(deck)):
         cost += _STRENGTH_ENTRY * len(deck.boards[-1])
     for digit in (digit for digit in missing if digit.feature in DIMENSIONS):
-        entry = _CLUSTER_ENTRY + _HISTOGRAM_BOARD * _final_boards(cards, digit) + _search(digit)
+        entry = _CLUSTER_ENTRY + _HISTOGRAM_BOARD * _final_boards(cards, digit)
+        entry += _DISTINCT_HANDS * _search(digit)
         cost += entry * len(deck.boards[cards.game.board_sizes[digit.round]])
     return cost * len(deck.hands)
