@@ -85,6 +85,25 @@ def rows(sizes: list[int], peer: Path | None) -> Iterator[list[str]]:
                 yield [name, *measure(Path(folder), peer)]
 
 
+def review_rows(hands: int) -> Iterator[list[str]]:
+    """`lethe hands` on a duplicate match, beside `lethe crosstable` on the same logs."""
+    for game in ("limit", "nolimit"):
+        plan = Tournament(
+            players=["one=random", "two=random"], game=game, hands=hands, seed=0, logs=True
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            run_tournament(plan, Path(folder), jobs=1)
+            ours = run([*LETHE, "hands", folder, "--player", "one", "--format", "html"])
+            table = run([*LETHE, "crosstable", Path(folder, "logs")])
+        yield [
+            game,
+            f"{hands:,}",
+            f"{ours.cpu_seconds:.1f}",
+            f"{ours.peak_bytes / 1e6:.0f} MB",
+            f"{ours.cpu_seconds / table.cpu_seconds:.1f}×",
+        ]
+
+
 def six_seats() -> list[list[str]]:
     """The hands of some sessions of Pluribus's game in PHH, with four players' cards hidden."""
     plan = Tournament(
@@ -146,6 +165,9 @@ def main() -> None:
     print()
     header = ["PHH, six seats", "Hands", "Lethe, hands/s", "Memory", "pokerkit, hands/s", "Ratio"]
     print_table(header, phh_rows(options.phh_hands))
+    print()
+    header = ["`lethe hands`", "Hands", "Processor seconds", "Memory", "Times `lethe crosstable`'s"]
+    print_table(header, review_rows(options.hands[0]))
 
 
 if __name__ == "__main__":

@@ -1,24 +1,17 @@
 """`lethe crosstable`"""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lethe.cli.logoptions import LogGame
+from lethe.cli.logoptions import LogGame, ResultsOrLogs
 from lethe.cli.output import Json, progress
 from lethe.matchserver.output.formats import Format
 
 
 def crosstable(
-    paths: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="PATH...",
-            help="Result folders, ACPC or PHH logs, or folders or archives of logs.",
-        ),
-    ],
+    paths: ResultsOrLogs,
     game: LogGame = None,
     format: Annotated[Format, typer.Option(help="How to write the report.")] = Format.TEXT,
     all_in_equity: Annotated[

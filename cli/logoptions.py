@@ -16,6 +16,13 @@ Logs = Annotated[
     list[Path],
     typer.Argument(metavar="LOG...", help="ACPC or PHH logs, or folders or archives of them."),
 ]
+ResultsOrLogs = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="PATH...",
+        help="Result folders, ACPC or PHH logs, or folders or archives of logs.",
+    ),
+]
 LogGame = Annotated[
     str | None,
     typer.Option(

@@ -23,6 +23,7 @@ COMMANDS = (
     "match",
     "tournament",
     "crosstable",
+    "hands",
     "verify",
     "export",
     "watch",

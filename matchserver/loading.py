@@ -46,7 +46,7 @@ def load_results(
         if all_in_equity and not all(match.adjusted for match in part.matches):
             warn(f"{name} was played without --all-in-equity, and keeps only raw figures")
 
-    collector = _Collector(all_in_equity, trusting=given is not None)
+    collector = Collector(all_in_equity, trusting=given is not None)
     counted = {folder.resolve() for folder in folders}  # A folder has its own logs' results.
     outside = [place for place in places if counted.isdisjoint(place.resolve().parents)]
     for event in read_logs(open_logs(outside, progress, skip=folders), given):
@@ -67,7 +67,7 @@ def result_folders(paths: Iterable[Path]) -> list[Path]:
     return [each for path in paths for each in find_folders(path, is_result_folder)]
 
 
-class _Collector:
+class Collector:
     """Keeps what the statistics need of each logged hand."""
 
     def __init__(self, adjusted: bool, trusting: bool) -> None:
@@ -96,28 +96,36 @@ class _Collector:
             check_one_game([(first.where, first.game), (hands.where(0), game)])
             self._other_stacks += len(hands) * (hands.game.stacks != first.game.stacks)
         self._check(match, hands)
-        self._records[match] += self._kept(hands).tobytes()
+        self._records[match] += self.records(match, hands).tobytes()
 
     def results(self) -> list[tuple[str, Results]]:
         if not self._records:
             return []
         first = next(iter(self._records))
-        dtype = hand_type(first.game.players, self._adjusted)
-        seatings = [
+        matches = tuple(summarise_seatings(self.seatings()))
+        return [(first.where, Results(first.game, matches, notes=self.notes()))]
+
+    def record_type(self, game: Game) -> np.dtype[np.void]:
+        return hand_type(game.players, self._adjusted)
+
+    def seatings(self) -> list[LoggedSeating]:
+        return [
             LoggedSeating(
-                match.where, match.players, _in_order(np.frombuffer(records, dtype)), match.tangled
+                match.where,
+                match.players,
+                _in_order(np.frombuffer(records, self.record_type(match.game))),
+                match.tangled,
             )
             for match, records in self._records.items()
         ]
+
+    def notes(self) -> tuple[str, ...]:
         counts = {
             "Early all-ins that the logs do not pay by their boards": self._rescored,
             "Hands whose payoffs break the rules (see lethe verify)": self._mispaid,
             "Hands that start with other stacks than the first": self._other_stacks,
         }
-        notes = tuple(f"{what} count as logged: {n:,}." for what, n in counts.items() if n)
-        return [
-            (first.where, Results(first.game, tuple(summarise_seatings(seatings)), notes=notes))
-        ]
+        return tuple(f"{what} count as logged: {n:,}." for what, n in counts.items() if n)
 
     def _check(self, match: LoggedMatch, hands: Hands) -> None:
         if (hands.lines["verdict"] == Verdict.SOUND).all():
@@ -134,8 +142,8 @@ class _Collector:
         self._rescored += int(rescored.sum())
         self._mispaid += int(mispaid.sum())
 
-    def _kept(self, hands: Hands) -> NDArray[np.void]:
-        kept = np.empty(len(hands), hand_type(hands.game.players, self._adjusted))
+    def records(self, match: LoggedMatch, hands: Hands) -> NDArray[np.void]:
+        kept = np.empty(len(hands), self.record_type(hands.game))
         for key in ("number", "hole_hash", "text_hash"):
             kept[key] = hands.lines[key]
         players, payoffs = hands.column("players"), hands.column("payoffs").copy()

@@ -10,7 +10,7 @@ from lethe.native._kernels import ffi, lib
 from lethe.native.buffers import pointer
 from lethe.native.rules import Rules
 
-CHOICES = ("fold", "check", "call", "raise")
+CHOICES = (2, 3)  # Whether a bet was faced, and the kind of action.
 HIDDEN_CARD: int = lib.LETHE_HIDDEN_CARD
 
 Lines = NDArray[np.void]  # Records of `lethe_log_line`, whose header says what the fields mean.
@@ -57,11 +57,11 @@ def scan_log(rules: Rules, text: bytes) -> Lines:
 
 
 def count_actions(rules: Rules, text: bytes, lines: Lines) -> NDArray[np.uint8]:
-    """How often each choice was made in scanned hands, as (hands, positions, rounds, choices)."""
+    """How often each choice was made in scanned hands, as (hands, positions, rounds, *CHOICES)."""
     if (lines["start"].astype(np.int64) + lines["length"] > len(text)).any():
         raise ValueError("the lines are not from this text")
     game = rules.pointer
-    counts = np.zeros((len(lines), game.players, game.rounds, len(CHOICES)), np.uint8)
+    counts = np.zeros((len(lines), game.players, game.rounds, *CHOICES), np.uint8)
     records = ffi.from_buffer("lethe_log_line[]", np.ascontiguousarray(lines, _LINE))
     lib.lethe_count_actions(game, text, records, len(lines), pointer("uint8_t", counts))
     return counts

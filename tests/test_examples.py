@@ -37,7 +37,9 @@ def test_docstrings(name):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("page", ["agents", "bots", "exploitability", "statistics", "training"])
+@pytest.mark.parametrize(
+    "page", ["agents", "bots", "exploitability", "hands", "statistics", "training"]
+)
 def test_the_manuals_python(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = blocks(page, "python")

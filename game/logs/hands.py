@@ -67,7 +67,10 @@ class Hands:
         else:
             spans = zip(starts.tolist(), ends.tolist(), strict=True)
             text = b"\n".join([self.text[start:end] for start, end in spans])
-        return Excerpt(self.source, self.first_line, text, numbers, self.places)
+        places = [self.places[number] for number in numbers.tolist()] if self.places else []
+        if places:
+            numbers = np.arange(len(places), dtype=np.uint32)
+        return Excerpt(self.source, self.first_line, text, numbers, places)
 
     def where(self, index: int) -> str:
         line = int(self.lines["line"][index])

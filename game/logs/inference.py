@@ -4,13 +4,11 @@ The first all-in may come in the last of many files, so hands are held back unti
 doubt, or the logs end. Meanwhile the few that say most about the stakes are kept as evidence.
 """
 
-import pickle
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
@@ -18,12 +16,12 @@ from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import BUNDLED_GAMES, game_name, load_game
 from lethe.game.logs.fitting import Fit, best_fit, describe
-from lethe.game.logs.hands import Excerpt, Hands, quoted
+from lethe.game.logs.hands import Hands, quoted
 from lethe.game.logs.matches import Event, LoggedMatch, Run
 from lethe.game.logs.sources import warn
+from lethe.game.logs.store import Store
 
 _FIRST_TRY = 1000  # hands
-_IN_MEMORY = 16 << 20  # bytes of held hands; more go to a temporary file
 _ORDINARY = 200  # hands of evidence that are taken as they come
 _EXTREME = 12  # hands of evidence of each kind, from each run
 _FOR_OWN_STAKES = 10  # hands, below which a match that differs from the rest is taken to be wrong
@@ -52,8 +50,8 @@ class GameFinder:
         self._files: dict[Path, Game | None] = {}
         self._certain: dict[Game, None] = {}
         self._evidence: dict[LoggedMatch, _Evidence] = {}
-        self._held: list[LoggedMatch] = []  # The match of each run in the store.
-        self._store: SpooledTemporaryFile[bytes] | None = None
+        self._held: list[tuple[LoggedMatch, int]] = []  # Each run, by its key in the store.
+        self._store: Store | None = None
         self._held_hands, self._next_try = 0, _FIRST_TRY
 
     def settle(self, events: Iterable[Event]) -> Iterator[Event]:
@@ -90,11 +88,8 @@ class GameFinder:
         self._evidence, self._held, self._store = {}, [], None
         self._held_hands, self._next_try = 0, _FIRST_TRY
         if store:
-            with store:
-                store.seek(0)
-                for match in held:
-                    excerpt: Excerpt = pickle.load(store)
-                    yield match, excerpt.under(match.game)
+            with closing(store):
+                yield from ((match, store.get(key, match.game)) for match, key in held)
 
     def _recognise(self, match: LoggedMatch, hands: Hands) -> None:
         """Give a new match its game, if that needs no more evidence."""
@@ -132,9 +127,8 @@ class GameFinder:
     def _hold(self, match: LoggedMatch, hands: Hands) -> None:
         evidence = self._evidence.setdefault(match, _Evidence())
         evidence.add(hands, len(match.players), max(_ORDINARY - len(evidence.lines), 0))
-        self._store = self._store or SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
-        pickle.dump(hands.excerpt(), self._store)
-        self._held.append(match)
+        self._store = self._store or Store()
+        self._held.append((match, self._store.put(hands)))
         self._held_hands += len(hands)
 
     def _common_fits(self) -> dict[int, Fit | None]:

@@ -55,7 +55,7 @@ typedef struct {
  * may hold any bytes and be up to 4 GB long. */
 size_t lethe_scan_log(const lethe_game *game, const char *text, size_t size, lethe_log_line *lines);
 
-enum { LETHE_CHOICES = 4 }; /* fold, check, call, and bet or raise */
+enum { LETHE_CHOICES = 6 }; /* the three kinds of action when checking is free, and facing a bet */
 
 /* Adds up the actions of some lines of `text` in `counts`: [line][position][round][choice]. */
 void lethe_count_actions(const lethe_game *game, const char *text, const lethe_log_line *lines,

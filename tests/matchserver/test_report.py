@@ -3,12 +3,11 @@ import html
 import io
 import json
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pandas as pd
 import pytest
+from browser import inspect_page
 from made_up_results import heads_up, round_robin
 from markdown_it import MarkdownIt
 
@@ -31,12 +30,9 @@ HOSTILE = [
 ]
 CRASH = Failure("crash", ("crash", "a_b&c"), "said <b>\x1b[2J\n\\bye")
 
-# Runs in the browser, in a page of the test's own that frames the report.
-INSPECTOR = """<!DOCTYPE html><iframe src="report.html" width="WIDTH" height="800"></iframe><script>
-onload = () => {
-  const page = frames[0].document, all = query => [...page.querySelectorAll(query)];
+INSPECTOR = """
   const paint = cell => frames[0].getComputedStyle(cell).backgroundColor;
-  document.body.textContent = JSON.stringify({
+  return {
     title: page.title,
     active: all("script, img, a, b, link, iframe").length,
     names: all("#crosstable tbody th").map(cell => cell.textContent),
@@ -47,10 +43,8 @@ onload = () => {
       .map(line => line.getBoundingClientRect().width).filter(Boolean),
     cut: all(".scroll").filter(box => box.scrollWidth > box.clientWidth).length,
     sections: all("section").filter(part => part.offsetHeight > 20).map(part => part.id),
-    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-  });
-};
-</script>"""
+  };
+"""
 
 
 @pytest.fixture(scope="module")
@@ -164,19 +158,7 @@ def test_the_page_is_the_same_each_time_and_names_no_other_file(table):
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("width", [1280, 390])
 def test_the_page_in_a_browser(table, tmp_path, width):
-    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if not browser:
-        pytest.skip("Chromium is not installed")
-    (tmp_path / "report.html").write_text(render(table, "html"), encoding="utf-8")
-    (tmp_path / "inspector.html").write_text(INSPECTOR.replace("WIDTH", str(width)))
-    command = [
-        *(browser, "--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files"),
-        *("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"),
-        *(f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"),
-        (tmp_path / "inspector.html").as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
-    seen = json.loads(html.unescape(re.search("<body>(.*)</body>", dom, re.DOTALL)[1]))
+    seen = inspect_page(render(table, "html"), width, INSPECTOR, tmp_path)
 
     assert seen["title"].startswith("Crosstable") and not seen["active"]
     assert seen["names"] == table.players and seen["legend"] == table.players[:-1]

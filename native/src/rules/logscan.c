@@ -150,7 +150,7 @@ static bool replay_betting(const lethe_game *game, span text, lethe_state *state
         if (kind < 0 || slashes != state->round || !lethe_is_legal(game, state, kind, size))
             return false;
         if (counts) {
-            int choice = kind + (kind == LETHE_RAISE || (kind == LETHE_CALL && state->can_fold));
+            int choice = state->can_fold * (LETHE_RAISE + 1) + kind;
             counts[(state->actor * game->rounds + state->round) * LETHE_CHOICES + choice]++;
         }
         *last_round = state->round;

@@ -1,0 +1,1 @@
+"""Where one player wins and loses: the machinery of `lethe hands`."""

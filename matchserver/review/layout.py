@@ -1,0 +1,69 @@
+"""What a review says, as plain text. The terminal and the page both show it."""
+
+from lethe.game.gamefile import game_name
+from lethe.matchserver.output.layout import Cell, printable, rate_cell
+from lethe.matchserver.review.deals import CostlyDeal
+from lethe.matchserver.review.figures import Part
+from lethe.matchserver.review.review import Review
+from lethe.matchserver.review.words import amount
+
+TITLES = {
+    "position": "By position",
+    "round": "By the round in which the hand ended",
+    "showdown": "With and without a showdown",
+    "opponent": "By opponent",
+}
+WINNINGS_HINT = (
+    '"mb/h" is the rate in those hands. "of the total" spreads it over all hands, so that its '
+    "rows add up to the whole rate. ± is a 95% interval."
+)
+ACTIONS_HINT = "A check counts as a call, and a bet as a raise."
+
+
+def headline(review: Review) -> str:
+    game = game_name(review.game) or "a custom game"
+    return (
+        f"{review.whole.hands:,} hands of {game} against {opponents(review)}, "
+        f"big blind {review.game.big_blind}"
+    )
+
+
+def opponents(review: Review) -> str:
+    count = len(review.opponents)
+    return printable(review.opponents[0]) if count == 1 else f"{count} opponents"
+
+
+def splits(review: Review) -> dict[str, tuple[Part, ...]]:
+    """By title. A split into one part says nothing."""
+    return {TITLES[by]: parts for by, parts in review.splits.items() if len(parts) > 1}
+
+
+def rates(review: Review, part: Part) -> tuple[Cell, Cell]:
+    """The part's own rate, and its contribution."""
+    digits = int(0 < (review.whole.ci95 or 0) < 10)
+    share = rate_cell(part.contribution, part.contribution_ci95, digits) if part.hands else Cell()
+    return rate_cell(part.mean, part.ci95, digits), share
+
+
+def percent(share: float | None) -> str:
+    return "" if share is None else f"{share:.0%}"
+
+
+def cards(text: str) -> list[str]:
+    return [text[start : start + 2] for start in range(0, len(text), 2)]
+
+
+def deal_title(review: Review, deal: CostlyDeal) -> str:
+    others = [name for name in deal.seatings[0].players if name != review.player]
+    against = f" against {printable(others[0])}" if len(others) == 1 else ""
+    over = f" over {len(deal.seatings)} seatings" if len(deal.seatings) > 1 else ""
+    return f"Hand {deal.hand}{against}: {amount(deal.chips)} chips{over}"
+
+
+def parting(deal: CostlyDeal) -> str:
+    if not (at := deal.parting):
+        return "" if deal.duplicate else "Not a duplicate deal, so the cards may be to blame."
+    return printable(
+        f"{at.round.capitalize()}, with {' '.join(cards(at.hole))}: {at.own.player} "
+        f"{at.own.words}. In its place, {at.other.player} {at.other.words}."
+    )

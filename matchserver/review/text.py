@@ -1,0 +1,102 @@
+"""A review for the terminal."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from rich.cells import cell_len, chop_cells
+
+from lethe.matchserver.output.layout import Cell, Grid, printable
+from lethe.matchserver.output.text import PAGE_WIDTH, grid_text, remarks_text
+from lethe.matchserver.review import layout
+from lethe.matchserver.review.deals import CostlyDeal, Seating
+from lethe.matchserver.review.review import Review
+from lethe.matchserver.review.words import amount, position_names, round_names
+
+_SIDE_BY_SIDE = 2  # seatings
+_INDENT = "   "
+
+Entry = list[str]  # The phrases of one cell, each to be kept on one line if it can.
+
+
+def review_text(review: Review) -> str:
+    rate = layout.rates(review, review.whole)[0].text
+    title = f"{printable(review.player)}: {rate} mb/h over {layout.headline(review)}"
+    deals = [_deal(review, rank, deal) for rank, deal in enumerate(review.worst, 1)]
+    remarks = [*map(printable, review.notes), layout.WINNINGS_HINT, layout.ACTIONS_HINT]
+    parts = [title, grid_text(_winnings(review)), grid_text(_actions(review))]
+    if deals:
+        parts.append("The deals that cost it most\n" + "\n\n".join(deals))
+    return "\n\n".join([*parts, remarks_text(remarks)]) + "\n"
+
+
+def _winnings(review: Review) -> Grid:
+    rows = []
+    for title, parts in layout.splits(review).items():
+        rows.append([Cell(title), Cell(), Cell(), Cell()])
+        rows += [
+            [
+                Cell(f"  {printable(part.name)}"),
+                Cell(f"{part.hands:,}"),
+                *layout.rates(review, part),
+            ]
+            for part in parts
+        ]
+    return Grid("Winnings", ["", "hands", "mb/h", "of the total"], rows)
+
+
+def _actions(review: Review) -> Grid:
+    width = max(map(len, round_names(review.game)))
+    rows = []
+    for row in review.frequencies:
+        who = printable(review.player) if row.own else layout.opponents(review)
+        shares = map(layout.percent, (row.folds, row.calls, row.raises, row.folds_to_bets))
+        texts = [f"{row.round * row.own:{width}}  {who}", f"{row.decisions:,}", *shares]
+        rows.append(list(map(Cell, texts)))
+    return Grid("Actions", ["", "decisions", "folds", "calls", "raises", "folds to a bet"], rows)
+
+
+def _deal(review: Review, rank: int, deal: CostlyDeal) -> str:
+    lines = [f"{rank}. {layout.deal_title(review, deal)}"]
+    if parting := layout.parting(deal):
+        lines.append(_INDENT + parting)
+    for start in range(0, len(deal.seatings), _SIDE_BY_SIDE):
+        lines += [""] * bool(start)
+        lines += _columns(list(_rows(review, deal.seatings[start : start + _SIDE_BY_SIDE])))
+    return "\n".join(lines)
+
+
+def _rows(review: Review, seatings: tuple[Seating, ...]) -> Iterator[tuple[str, list[Entry]]]:
+    """A label with the cards, and an entry for each seating."""
+    game = review.game
+    for position, name in enumerate(position_names(game)):
+        hole = min((each.holes[position] for each in seatings), key=lambda text: text.count("?"))
+        yield " ".join([name, *layout.cards(hole)]), [[s.players[position]] for s in seatings]
+    board = layout.cards(max((each.board for each in seatings), key=len))
+    for number, name in enumerate(round_names(game)):
+        dealt = board[
+            game.board_sizes[number] - game.board_cards[number] : game.board_sizes[number]
+        ]
+        moves = [[f"{m.player} {m.words}" for m in s.moves if m.round == number] for s in seatings]
+        if dealt or any(moves):
+            yield " ".join([name, *dealt]), moves
+    yield "result", [[f"{review.player} {amount(each.chips, '+')}"] for each in seatings]
+
+
+def _columns(rows: list[tuple[str, list[Entry]]]) -> Iterator[str]:
+    margin = max(len(label) for label, _ in rows)
+    width = (PAGE_WIDTH - len(_INDENT) - margin) // len(rows[0][1]) - len(" | ")
+    for label, entries in rows:
+        wrapped = zip_longest(*(_wrapped(entry, width) for entry in entries), fillvalue="")
+        for number, line in enumerate(wrapped):
+            cells = (text + " " * (width - cell_len(text)) for text in line)
+            yield _INDENT + " | ".join([(label * (not number)).ljust(margin), *cells]).rstrip()
+
+
+def _wrapped(phrases: Entry, width: int) -> list[str]:
+    lines = [""]
+    for number, phrase in enumerate(map(printable, phrases), 1):
+        text = phrase + "," * (number < len(phrases))
+        if lines[-1] and cell_len(f"{lines[-1]} {text}") > width:
+            lines.append("")
+        lines[-1:] = chop_cells(f"{lines[-1]} {text}".lstrip(), width)
+    return lines
