@@ -1,100 +1,124 @@
-"""Hands per second of duplicate matches on one core, beside OpenSpiel's C++ match loop."""
+"""Hands per second of whole `lethe match` commands, beside the ACPC's dealer and OpenSpiel."""
 
 import argparse
-import resource
 import shlex
 import shutil
+import statistics
 import tempfile
-import time
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pyspiel
-from measure import LETHE, print_table
+from open_spiel.python.algorithms.evaluate_bots import evaluate_bots
+from dealer import hands_per_second
+from measure import LETHE, NO_PEER, Usage, print_table, run, timed
 
-from lethe.game import Game, load_game
-from lethe.matchserver import Tournament, run_tournament
-from lethe.matchserver.play.duplicate import Match, play_duplicate
-from lethe.matchserver.play.entrants import Entrant
-from lethe.matchserver.runs.entries import read_entries
-from lethe.solver import Strategy, load_recipe, train
+from lethe.agent import bundled_strategy
+from lethe.game import load_game
 
-DEALS = 50_000
+STATION = """
+from lethe.agent import Player
+from lethe.game import Action
 
-
-def cpu_seconds(work: Callable[[], object]) -> float:
-    """Of this process and of those that it starts, so that it counts per core."""
-
-    def used() -> float:
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.process_time() + children.ru_utime + children.ru_stime
-
-    start = used()
-    work()
-    return used() - start
+class Station(Player):
+    def act(self, view):
+        return Action.call()
+"""
 
 
-def open_spiel_rate(hands: int = 10_000) -> float:
-    """Random bots at limit hold'em. Each hand is one call into C++."""
+class OpenSpielStation(pyspiel.Bot):
+    def __init__(self) -> None:
+        pyspiel.Bot.__init__(self)
+
+    def restart_at(self, state: object) -> None:
+        pass
+
+    def step(self, state: object) -> int:
+        return 1  # Its number for a call.
+
+
+def open_spiel_rates(hands: int = 20_000) -> tuple[float, float]:
+    """A Python bot that calls, against a random one in C++: in a Python loop, and in the C++ one.
+
+    Neither counts its start-up, writes a log or keeps a clock.
+    """
     game = pyspiel.universal_poker.load_universal_poker_from_acpc_gamedef(str(load_game("limit")))
-    bots = [pyspiel.make_uniform_random_bot(seat, seat) for seat in range(2)]
-    return hands / cpu_seconds(
-        lambda: [pyspiel.evaluate_bots(game.new_initial_state(), bots, n) for n in range(hands)]
-    )
+    bots = [OpenSpielStation(), pyspiel.make_uniform_random_bot(1, 1)]
+
+    def in_python() -> None:
+        rng = np.random.RandomState(0)
+        for _ in range(hands // 10):
+            evaluate_bots(game.new_initial_state(), bots, rng)
+
+    def in_cpp() -> None:
+        for seed in range(hands):
+            pyspiel.evaluate_bots(game.new_initial_state(), bots, seed)
+
+    return hands // 10 / timed(in_python, 3), hands / timed(in_cpp, 3)
 
 
-def match_rate(game: Game, players: list[str], matches: int = 10) -> float:
-    """Dealing, play and summary, once the players are loaded. Every match has new cards."""
-    entrants = tuple(Entrant.of(each.spec) for each in read_entries(players, None))
-    plans = [Match(game, entrants, 1, n, DEALS) for n in range(matches + 2)]
-    seconds = [cpu_seconds(partial(play_duplicate, plan)) for plan in plans]
-    return 2 * DEALS * matches / sum(seconds[2:])
+def play(arguments: list[str], hands: int, jobs: int, repeats: int) -> Usage:
+    """The run that took the median time."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as out:
+            settings = ["--hands", str(hands), "--jobs", str(jobs), "--out", out]
+            runs.append(run([*LETHE, "match", *arguments, *settings]))
+    return sorted(runs, key=lambda usage: usage.seconds)[repeats // 2]
 
 
-def run_rate(players: list[str], hands: int, match_hands: int | None = None) -> float:
-    """A whole run: hashing, starting a worker, play, the result folder and the table."""
-    plan = Tournament(players=players, hands=hands, match_hands=match_hands, seed=1)
-    with tempfile.TemporaryDirectory() as folder:
-        return hands / cpu_seconds(partial(run_tournament, plan, folder, jobs=1))
-
-
-def with_twin(strategy: Path, folder: str) -> list[str]:
-    """The opponent is a copy, since two players on one file would share their cache misses."""
-    return [f"a={strategy}", f"b={shutil.copy(strategy, tempfile.mkdtemp(dir=folder))}"]
-
-
-def measurements(strategies: list[Path], hands: int, folder: str) -> Iterator[tuple[str, float]]:
-    for game in ("limit", "nolimit"):
-        yield f"C loop, random v random, {game}", match_rate(load_game(game), ["random"] * 2)
-    for path in strategies:
-        rate = match_rate(Strategy.load(path).game, with_twin(path, folder))
-        yield f"C loop, {path.stem} v {path.stem}", rate
-    name, limit = strategies[0].stem, with_twin(strategies[0], folder)
-    for count in (hands, 10 * hands):
-        yield f"Whole run, {name} v {name}, {count:,} hands", run_rate(limit, count)
-    yield "The same, with --match-hands 100000", run_rate(limit, 10 * hands, 100_000)
-    few = hands // 100
-    yield f"Whole run, {name} v equity, {few:,} hands", run_rate([limit[0], "equity"], few)
-    program = f"exec:{shlex.join([*LETHE, 'play', 'call'])}"
-    yield f"Whole run, random v a bot on TCP, {few:,} hands", run_rate(["random", program], few)
+def works(folder: Path, peer: Path | None) -> Iterator[tuple[str, list[str], int]]:
+    """The second strategy is a copy, since two players on one file would share cache misses."""
+    (station := folder / "station.py").write_text(STATION, encoding="utf-8")
+    twin = shutil.copy(bundled_strategy(load_game("limit")), folder / "twin.strategy")
+    yield "Two strategies", ["lethe", str(twin)], 3_000_000
+    yield "A Python class v `lethe`", [str(station), "lethe"], 200_000
+    yield "`equity` v `lethe`", ["equity", "lethe"], 200_000
+    yield "Two Python classes", [str(station), f"twin={station}"], 40_000
+    yield "A Python class v `lethe`, `--sandbox`", [str(station), "lethe", "--sandbox"], 100_000
+    if peer:
+        program = "exec:" + shlex.join([str(peer / "example_player"), str(folder / "limit.game")])
+        yield "The ACPC's example player v `lethe`", [program, "lethe"], 40_000
+        yield "The same, `--sandbox`", [program, "lethe", "--sandbox"], 40_000
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("strategies", nargs="*", type=Path, help="by default pr.8, trained briefly")
-    parser.add_argument("--hands", type=int, default=300_000, help="for the shorter whole run")
+    parser.add_argument("--peer", type=Path, help="a folder with dealer and example_player, built")
+    parser.add_argument("--only", default="", help="the rows that have this text")
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        strategies = options.strategies or [Path(folder, "pr.8.strategy")]
-        if not options.strategies:
-            train(load_recipe("pr.8"), iterations=1_000_000).save(strategies[0])
-        peer = open_spiel_rate()
-        rows = (
-            [work, f"{rate:,.0f}", f"{peer:,.0f}", f"{rate / peer:.3g}"]
-            for work, rate in measurements(strategies, options.hands, folder)
+    peer = options.peer and options.peer.resolve()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (game := folder / "limit.game").write_text(str(load_game("limit")), encoding="utf-8")
+        play(["lethe", "call"], 3_000_000, 2, 1)  # This builds any lookup tables.
+        acpc = peer and statistics.median(
+            hands_per_second([str(peer / "dealer")], [str(peer / "example_player")], game, 4000)
+            for _ in range(options.repeats)
         )
-        print_table(["Work", "Hands per CPU second", "OpenSpiel, random bots", "Ratio"], rows)
+
+        def row(work: str, arguments: list[str], hands: int) -> list[str]:
+            one, two = (play(arguments, hands, jobs, options.repeats) for jobs in (1, 2))
+            rate = hands / one.seconds
+            ratio = f"{rate / acpc:,.1f}" if acpc else NO_PEER
+            if hands > 1_000_000:
+                work += f" ({hands / one.cpu_seconds:,.0f} a core-second)"
+            return [work, f"{hands:,}", f"{rate:,.0f}", ratio, f"{one.seconds / two.seconds:.2f}"]
+
+        header = ["Run", "Hands", "Hands a second", "Over the ACPC dealer's", "Gain from `--jobs 2`"]
+        print_table(header, (row(*each) for each in works(folder, peer) if options.only in each[0]))
+    print()
+    in_python, in_cpp = open_spiel_rates()
+    print_table(
+        ["Peer", "Hands a second"],
+        [
+            ["The ACPC dealer, between two example players", f"{acpc:,.0f}" if acpc else NO_PEER],
+            ["OpenSpiel's Python loop, with a Python bot", f"{in_python:,.0f}"],
+            ["OpenSpiel's C++ loop, calling that bot", f"{in_cpp:,.0f}"],
+        ],
+    )
 
 
 if __name__ == "__main__":

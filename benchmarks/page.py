@@ -17,6 +17,7 @@ def peer_arguments(name: str, given: argparse.Namespace) -> list[str | Path]:
         "abstractions": given.slumbot,
         "training": given.slumbot,
         "dealer": given.acpc,
+        "matches": given.acpc,
         "logs": given.acpc and given.acpc / "sum_values.pl",
     }.get(name)
     return ["--peer", peer] if peer else []
