@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pyspiel
-from open_spiel.python.algorithms.evaluate_bots import evaluate_bots
 from dealer import hands_per_second
 from measure import LETHE, NO_PEER, Usage, print_table, run, timed
+from open_spiel.python.algorithms.evaluate_bots import evaluate_bots
 
 from lethe.agent import bundled_strategy
 from lethe.game import load_game
@@ -107,7 +107,13 @@ def main() -> None:
                 work += f" ({hands / one.cpu_seconds:,.0f} a core-second)"
             return [work, f"{hands:,}", f"{rate:,.0f}", ratio, f"{one.seconds / two.seconds:.2f}"]
 
-        header = ["Run", "Hands", "Hands a second", "Over the ACPC dealer's", "Gain from `--jobs 2`"]
+        header = [
+            "Run",
+            "Hands",
+            "Hands a second",
+            "Over the ACPC dealer's",
+            "Gain from `--jobs 2`",
+        ]
         print_table(header, (row(*each) for each in works(folder, peer) if options.only in each[0]))
     print()
     in_python, in_cpp = open_spiel_rates()

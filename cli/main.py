@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns expected failures into one message."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -31,6 +32,7 @@ COMMANDS = (
 )
 # These start once per match, so they parse their own arguments, and typer only lists them.
 PLAIN_COMMANDS = ("play", "dealer")
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # At Python's 700, collecting is a sixth of starting up.
 
 
 def application(arguments: list[str]) -> "typer.Typer":
@@ -75,6 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):  # Tables have signs that some locales lack.
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         if arguments and (name := arguments[0]) in PLAIN_COMMANDS:
             getattr(import_module(f"lethe.cli.{name}"), name)(arguments[1:])

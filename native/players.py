@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lethe.native._kernels import lib
+from lethe.native.cpu import use_avx2
 from lethe.native.rules import RawState, Rules
 
 ROLLOUTS: int = lib.LETHE_ROLLOUTS
@@ -33,6 +34,6 @@ def rollout_equity(
     if len(cards) != count or max(cards) >= lib.LETHE_DECK:
         raise ValueError(f"expected {count} cards between 0 and 51, not {cards}")
     equity: float = lib.lethe_rollout_equity(
-        game, state, bytes(cards), rollouts, seed % _UINT64, hand % _UINT64
+        game, state, bytes(cards), rollouts, seed % _UINT64, hand % _UINT64, use_avx2()
     )
     return equity

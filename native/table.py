@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from lethe.native._kernels import ffi, lib
+from lethe.native.cpu import use_avx2
 from lethe.native.rules import MAX_ROUNDS, Rules
 
 if TYPE_CHECKING:
@@ -37,7 +38,12 @@ class Table:
         if any(len(name.encode()) >= lib.LETHE_TABLE_NAME for name in names):
             raise ValueError("a name is too long")
         seats = [{"name": name.encode()} for name in names]
-        start = {"game": rules.pointer, "seats": seats, "state": {"finished": True}}
+        start = {
+            "game": rules.pointer,
+            "seats": seats,
+            "avx2": use_avx2(),
+            "state": {"finished": True},
+        }
         self.fields: Any = ffi.new("lethe_table *", {**start, **settings})
         self.seats: list[Any] = list(self.fields.seats[0 : rules.pointer.players])
         self._rules = rules

@@ -13,7 +13,7 @@ int32_t lethe_pot_raise(const lethe_game *game, const lethe_state *state);
  * folded. `cards` are its hole cards and then the board so far, all different and from the game's
  * deck. The result is as repeatable as a draw. */
 double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, const uint8_t *cards,
-                            int rollouts, uint64_t seed, uint64_t hand);
+                            int rollouts, uint64_t seed, uint64_t hand, bool avx2);
 
 enum { LETHE_ROLLOUTS = 500 }; /* The estimate's standard error is then at most 0.023. */
 

@@ -61,6 +61,7 @@ typedef struct {
 typedef struct {
     const lethe_game *game;
     bool fixed_seats;
+    bool avx2;
     bool hand_by_hand; /* stop after each */
     bool unseen;       /* stop at each turn, and show, log and record nothing */
     double response_limit, hand_limit, limit_per_hand, match_limit; /* seconds */

@@ -1,6 +1,7 @@
 #include "players.h"
 #include "cards/cardset.h"
 #include "rng.h"
+#include <string.h>
 
 enum { MAX_HAND_ACTIONS = LETHE_MAX_ROUNDS * LETHE_MAX_ROUND_ACTIONS };
 
@@ -24,7 +25,7 @@ int32_t lethe_pot_raise(const lethe_game *game, const lethe_state *state) {
 
 /* The unseen cards. Those from `left` on are out for the present rollout. */
 typedef struct {
-    uint64_t cards[LETHE_DECK];
+    uint8_t cards[LETHE_DECK];
     int size, left;
 } stub;
 
@@ -33,24 +34,58 @@ static stub unseen_cards(const lethe_game *game, uint64_t seen) {
     uint64_t left = deck_set(game->suits, game->ranks) & ~seen;
     for (int card = 0; card < LETHE_DECK; card++)
         if (left & card_bit(card))
-            unseen.cards[unseen.size++] = card_bit(card);
+            unseen.cards[unseen.size++] = (uint8_t)card;
     return unseen;
+}
+
+static inline uint8_t draw_card(stub *unseen, int left, uint64_t *rng) {
+    uint32_t pick = rng_below(rng, left);
+    uint8_t card = unseen->cards[pick];
+    unseen->cards[pick] = unseen->cards[left - 1];
+    return unseen->cards[left - 1] = card;
 }
 
 static inline uint64_t draw_cards(stub *unseen, int count, uint64_t *rng) {
     uint64_t drawn = 0;
-    while (count--) {
-        uint32_t pick = rng_below(rng, unseen->left--);
-        uint64_t card = unseen->cards[pick];
-        unseen->cards[pick] = unseen->cards[unseen->left];
-        unseen->cards[unseen->left] = card;
-        drawn |= card;
-    }
+    while (count--)
+        drawn |= card_bit(draw_card(unseen, unseen->left--, rng));
     return drawn;
 }
 
+/* The same rollouts against one opponent in hold'em, with the hands valued many at a time. A row is
+ * the board and then two hole cards. */
+static double shares_of_one(stub unseen, const uint8_t *cards, int shown, int rollouts,
+                            uint64_t rng, bool avx2) {
+    enum { BOARD = 5, ROW = 7, BATCH = 128 };
+    uint8_t own[BATCH * ROW + 1], other[BATCH * ROW + 1], known[8] = {0};
+    uint32_t own_values[BATCH], other_values[BATCH];
+    memcpy(known, cards + 2, shown);
+    memcpy(known + BOARD, cards, 2);
+    uint32_t river = shown == BOARD ? lethe_evaluate_set(card_set(known, ROW)) : 0;
+    int halves = 0;
+    for (int count; (count = rollouts < BATCH ? rollouts : BATCH); rollouts -= count) {
+        for (int n = 0; n < count * ROW; n += ROW) {
+            memcpy(own + n, known, sizeof known);
+            memcpy(other + n, known, sizeof known);
+            int left = unseen.size;
+            for (int place = shown; place < BOARD; place++)
+                own[n + place] = other[n + place] = draw_card(&unseen, left--, &rng);
+            other[n + BOARD] = draw_card(&unseen, left, &rng);
+            other[n + BOARD + 1] = draw_card(&unseen, left - 1, &rng);
+        }
+        if (!river)
+            lethe_evaluate(own, count, ROW, own_values, avx2);
+        lethe_evaluate(other, count, ROW, other_values, avx2);
+        for (int n = 0; n < count; n++) {
+            uint32_t value = river ? river : own_values[n];
+            halves += (value > other_values[n]) + (value >= other_values[n]);
+        }
+    }
+    return halves / 2.0;
+}
+
 double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, const uint8_t *cards,
-                            int rollouts, uint64_t seed, uint64_t hand) {
+                            int rollouts, uint64_t seed, uint64_t hand, bool avx2) {
     int shown = lethe_board_size(game, state->round);
     int to_come = lethe_board_size(game, game->rounds - 1) - shown;
     int opponents = game->players - 1 - __builtin_popcount(state->folded);
@@ -58,14 +93,14 @@ double lethe_rollout_equity(const lethe_game *game, const lethe_state *state, co
     uint64_t known_board = card_set(cards + game->hole_cards, shown);
     uint64_t rng = decision_stream(seed, hand, state->actions);
     stub unseen = unseen_cards(game, hole | known_board);
+    if (opponents == 1 && game->hole_cards == 2 && shown + to_come == 5)
+        return shares_of_one(unseen, cards, shown, rollouts, rng, avx2) / rollouts;
 
-    uint32_t own = to_come ? 0 : lethe_evaluate_set(hole | known_board);
     double shares = 0;
     for (int rollout = 0; rollout < rollouts; rollout++) {
         unseen.left = unseen.size;
         uint64_t board = known_board | draw_cards(&unseen, to_come, &rng);
-        own = to_come ? lethe_evaluate_set(hole | board) : own;
-        uint32_t other = 0;
+        uint32_t own = lethe_evaluate_set(hole | board), other = 0;
         int winners = 1;
         for (int opponent = 0; opponent < opponents && other <= own; opponent++) {
             other = lethe_evaluate_set(board | draw_cards(&unseen, game->hole_cards, &rng));

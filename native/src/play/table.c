@@ -1,9 +1,10 @@
+#include "abreast.h"
 #include "builtin.h"
 #include "sockets.h"
 #include <math.h>
 
 enum { LOG_LINE = LETHE_TABLE_LINE + LETHE_MAX_PLAYERS * LETHE_TABLE_NAME };
-enum { HANDS_BETWEEN_CLOCKS = 64, COLUMNS_AHEAD = 16 };
+enum { HANDS_BETWEEN_CLOCKS = 64 };
 static const double SECONDS_PER_CALL = 0.1;
 
 double lethe_table_allowance(const lethe_table *t, int seat) {
@@ -29,14 +30,7 @@ static void start_hand(lethe_table *t) {
         lethe_seat *seat = &t->seats[seat_at(t, position)];
         seat->hand_seconds = 0;
         if (seat->kind == LETHE_STRATEGY)
-            seat->strategy = (lethe_strategy_hand){
-                .policy = seat->strategy.policy,
-                .game = game,
-                .seed = seat->seed,
-                .hand = t->hand,
-                .hole = t->deal + position * game->hole_cards,
-                .board = t->deal + game->players * game->hole_cards,
-                .buckets = seat->buckets + (t->hand * game->players + position) * LETHE_MAX_ROUNDS};
+            seat->strategy = strategy_hand(game, seat, t->hand, t->deal, position);
     }
 }
 
@@ -71,15 +65,6 @@ static void settle(lethe_table *t) {
         show_state(t);
 }
 
-/* A row of probabilities is far from the last one used, so both players' are fetched at once. */
-static void prefetch_round(const lethe_strategy_hand *hand, int round) {
-    const lethe_policy *policy = hand->policy;
-    const uint16_t *row =
-        policy->probabilities[round] + hand->buckets[round] * policy->columns[round];
-    __builtin_prefetch(row + policy->nodes[hand->node].column);
-    __builtin_prefetch(row + policy->nodes[hand->node].column + COLUMNS_AHEAD);
-}
-
 void lethe_table_act(lethe_table *t, lethe_action action, double seconds) {
     lethe_seat *actor = &t->seats[seat_at(t, t->state.actor)];
     lethe_seat *other = &t->seats[actor == t->seats]; /* Strategies play heads-up only. */
@@ -99,9 +84,9 @@ void lethe_table_act(lethe_table *t, lethe_action action, double seconds) {
     if (t->state.finished)
         settle(t);
     else if (round < t->state.round)
-        for (lethe_seat *seat = t->seats; seat < t->seats + 2; seat++)
-            if (seat->kind == LETHE_STRATEGY)
-                prefetch_round(&seat->strategy, t->state.round);
+        for (int position = 0; position < 2; position++)
+            if (t->seats[seat_at(t, position)].kind == LETHE_STRATEGY)
+                prefetch_round(&t->seats[seat_at(t, position)].strategy, position, t->state.round);
 }
 
 static bool follow_script(lethe_table *t, lethe_seat *seat, lethe_action *action) {
@@ -121,7 +106,8 @@ static lethe_action play_equity(const lethe_table *t, uint64_t seed) {
     uint8_t cards[LETHE_MAX_HOLE_CARDS + LETHE_MAX_BOARD_CARDS];
     memcpy(cards, t->deal + t->state.actor * hole, hole);
     memcpy(cards + hole, t->deal + game->players * hole, lethe_board_size(game, t->state.round));
-    double equity = lethe_rollout_equity(game, &t->state, cards, LETHE_ROLLOUTS, seed, t->hand);
+    double equity =
+        lethe_rollout_equity(game, &t->state, cards, LETHE_ROLLOUTS, seed, t->hand, t->avx2);
     lethe_action_kind kind = lethe_equity_choice(game, &t->state, equity);
     return (lethe_action){kind, kind == LETHE_RAISE ? lethe_pot_raise(game, &t->state) : 0};
 }
@@ -155,6 +141,8 @@ bool lethe_table_play(lethe_table *t) {
         sockets |= t->seats[seat].kind == LETHE_SOCKET;
     double deadline = 0; /* Most calls end too soon for the clock to be worth reading. */
     while (!t->state.finished || t->next < t->end) {
+        for (int run = 0; run < HANDS_BETWEEN_CLOCKS && t->state.finished && play_abreast(t);)
+            run++;
         if (t->state.finished)
             start_hand(t);
         for (lethe_action action; !t->state.finished; lethe_table_act(t, action, t->waited)) {
