@@ -19,6 +19,7 @@ def peer_arguments(name: str, given: argparse.Namespace) -> list[str | Path]:
         "dealer": given.acpc,
         "matches": given.acpc,
         "logs": given.acpc and given.acpc / "sum_values.pl",
+        "subgame": given.postflop,
     }.get(name)
     return ["--peer", peer] if peer else []
 
@@ -43,6 +44,7 @@ def main() -> None:
     parser.add_argument("--ompeval", type=Path, help="OMPEval's built `test` program")
     parser.add_argument("--slumbot", type=Path, help="a built checkout of Slumbot2019")
     parser.add_argument("--acpc", type=Path, help="the ACPC server's folder, built for loopback")
+    parser.add_argument("--postflop", type=Path, help="a program that runs postflop-solver")
     given = parser.parse_args()
     for name in given.only:
         remake(name, given)

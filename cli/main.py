@@ -18,6 +18,7 @@ COMMANDS = (
     "show",
     "pack",
     "exploit",
+    "solve",
     "play",
     "dealer",
     "check",

@@ -37,5 +37,5 @@ builder.set_source(
     depends=sorted(str(header) for folder in (API, SRC) for header in folder.rglob("*.h")),
     include_dirs=[str(API), str(SRC)],
     extra_compile_args=FLAGS,
-    libraries=["m"],
+    libraries=["m", "pthread"],
 )

@@ -1,4 +1,4 @@
-"""Recipes, CFR training, strategy files and best response."""
+"""Recipes, CFR training, strategy files, best response and subgames."""
 
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from lethe.solver.methods import Algorithm, Method, Weighting
     from lethe.solver.recipe import Recipe, bundled_recipes, load_recipe, parse_recipe
     from lethe.solver.strategy import Strategy
+    from lethe.solver.subgame.inputs import Gadget
+    from lethe.solver.subgame.notation import parse_range
+    from lethe.solver.subgame.solver import Subgame
+    from lethe.solver.subgame.spot import Spot, load_spot, parse_spot
     from lethe.solver.trainer import Trainer
     from lethe.solver.training import train
 
@@ -22,18 +26,24 @@ __all__ = [
     "Exploitability",
     "FixedStrategy",
     "Footprint",
+    "Gadget",
     "LowerBound",
     "Method",
     "Recipe",
+    "Spot",
     "Strategy",
+    "Subgame",
     "Trainer",
     "Weighting",
     "bundled_recipes",
     "draw_chart",
     "exploitability",
     "load_recipe",
+    "load_spot",
     "local_best_response",
+    "parse_range",
     "parse_recipe",
+    "parse_spot",
     "preflop_chart",
     "train",
 ]
@@ -50,6 +60,10 @@ __getattr__ = lazy_exports(
         "methods": ["Algorithm", "Method", "Weighting"],
         "recipe": ["Recipe", "bundled_recipes", "load_recipe", "parse_recipe"],
         "strategy": ["Strategy"],
+        "subgame.inputs": ["Gadget"],
+        "subgame.notation": ["parse_range"],
+        "subgame.solver": ["Subgame"],
+        "subgame.spot": ["Spot", "load_spot", "parse_spot"],
         "trainer": ["Trainer"],
         "training": ["train"],
     },

@@ -19,7 +19,7 @@ static void show_down(const lethe_deck *deck, const uint8_t *board, int size,
     for (int i = 0; i < result->live.count; i++)
         result->groups[i] = -((weight){0, 1, 2, 3, 4, 5, 6, 7} == group_of[result->live.hands[i]]);
     result->everyone = (card_sums){0};
-    sweep_points(&result->live, result->groups, result->points, &result->everyone);
+    sweep_points(among(&result->live), result->groups, result->points, &result->everyone, false);
 }
 
 void lethe_strength(const lethe_deck *deck, const uint8_t *boards, int size, size_t count,
@@ -42,7 +42,7 @@ void lethe_group_strength(const lethe_deck *deck, const uint8_t *boards, int siz
         showdown result;
         show_down(deck, boards + b * size, size, group_of, &result, avx2);
         for (int i = 0; i < result.live.count; i++) {
-            weight met = WITHOUT(result.everyone, result.live.cards[i]) + result.groups[i];
+            weight met = WITHOUT(result.everyone, result.live.listed[i], 0) + result.groups[i];
             /* A group that the cards block entirely counts as one tie. */
             weight points = result.points[i] + result.groups[i] - (met == 0);
             weight most = 2 * (met - (met == 0));

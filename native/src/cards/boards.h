@@ -22,6 +22,12 @@ static inline int hand_number(const lethe_deck *deck, const uint8_t *hole) {
     return deck->hand_of[hole[0]][hole[deck->hole_cards - 1]];
 }
 
+/* A hand as a sweep takes it: its place in a row, and its cards. */
+typedef struct {
+    uint16_t place;
+    uint8_t cards[2];
+} listed_hand;
+
 /* Some of a deck's hands, and what is known of each. */
 typedef struct {
     int count;
@@ -29,8 +35,9 @@ typedef struct {
     uint32_t buckets[LETHE_MAX_HANDS];
     /* `rank_hands` fills in the rest. */
     uint32_t strengths[LETHE_MAX_HANDS];
-    uint16_t ties_end[LETHE_MAX_HANDS]; /* the place of the first stronger hand */
-    uint8_t cards[LETHE_MAX_HANDS][2];
+    listed_hand listed[LETHE_MAX_HANDS];
+    int levels; /* of strength */
+    uint16_t level_ends[LETHE_MAX_HANDS];
 } hand_list;
 
 /* Lists the hands that have none of the dealt cards. */
@@ -83,6 +90,14 @@ static inline bool next_draw(draws *all, uint8_t *drawn) {
     uint64_t carried = picked + (picked & -picked);
     all->picked = picked ? carried | (picked ^ carried) >> (__builtin_ctzll(picked) + 2) : all->end;
     return true;
+}
+
+/* The chance of one draw of a round's cards, when both players' hands are known. */
+static inline double draw_chance(const lethe_deck *deck, int known, int drawn) {
+    double chance = 1;
+    for (int card = 0; card < drawn; card++)
+        chance *= (card + 1.0) / (deck->size - 2 * deck->hole_cards - known - card);
+    return chance;
 }
 
 /* Finds the strengths of these live hands: their values at a showdown. */

@@ -97,11 +97,13 @@ void rank_hands(const lethe_deck *deck, const uint8_t *board, int size, hand_lis
     for (int i = 0; i < live->count; i++)
         keys[i] = (uint64_t)live->strengths[i] << HAND_BITS | live->hands[i];
     sort_keys(keys, live->count);
-    uint32_t stronger = 0;
-    for (int i = live->count - 1, end = live->count; i >= 0; i--) {
-        uint32_t strength = keys[i] >> HAND_BITS;
-        live->ties_end[i] = end = strength < stronger ? i + 1 : end;
-        live->strengths[i] = stronger = strength, live->hands[i] = (uint16_t)keys[i];
-        memcpy(live->cards[i], deck->hand_cards[(uint16_t)keys[i]], 2);
+    int levels = 0;
+    for (int i = 0; i < live->count; i++) {
+        levels += !i || keys[i] >> HAND_BITS != keys[i - 1] >> HAND_BITS;
+        live->level_ends[levels - 1] = i + 1;
+        live->strengths[i] = keys[i] >> HAND_BITS, live->hands[i] = (uint16_t)keys[i];
+        live->listed[i].place = i;
+        memcpy(live->listed[i].cards, deck->hand_cards[(uint16_t)keys[i]], 2);
     }
+    live->levels = levels;
 }

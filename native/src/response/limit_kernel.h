@@ -114,7 +114,7 @@ KERNEL void look_up_buckets(const lethe_policy *policy, const river_batch *batch
             for (int lane = 0; lane < LANES; lane++)
                 found[move][lane] = row[column[move][lane]];
         EACH_MOVE(move)
-        chances.of[move] = __builtin_convertvector(found[move], lanes) * unit.of[move];
+            chances.of[move] = __builtin_convertvector(found[move], lanes) * unit.of[move];
         shown_stakes(on, &chances, &room->shown[slot]);
     }
 }
@@ -129,7 +129,7 @@ KERNEL by_move *sweep_list(const stakes *on, const term *terms, int count, const
         lanes weight = one->hands * room->reach[one->kind];
         const by_move *shown = &room->shown[one->slot];
         EACH_MOVE(move)
-        sum.of[move] += weight * shown->of[move];
+            sum.of[move] += weight * shown->of[move];
         if (one + 1 < end && one[1].row == one->row)
             continue;
         EACH_MOVE(move) {
@@ -140,10 +140,10 @@ KERNEL by_move *sweep_list(const stakes *on, const term *terms, int count, const
     }
     sure_winnings(on, &sum, &rest);
     EACH_MOVE(move)
-    rest.of[move] -= sum.of[move];
+        rest.of[move] -= sum.of[move];
     for (; rows < row; rows++)
         EACH_MOVE(move)
-    rows->of[move] += rest.of[move];
+            rows->of[move] += rest.of[move];
     return row;
 }
 
@@ -152,7 +152,7 @@ KERNEL void add_best(bool opens, const by_move *cell, const by_move *first, cons
                      float weight, lanes *winnings) {
     by_move worth;
     EACH_MOVE(move)
-    worth.of[move] = cell->of[move] - first->of[move] - second->of[move];
+        worth.of[move] = cell->of[move] - first->of[move] - second->of[move];
     lanes from[MAX_BETS + 1], fold = {0};
     UNROLLED for (int faced = MAX_BETS; faced > 0; faced--) {
         from[faced] = LARGER(worth.of[CALL(faced)], fold);
@@ -184,7 +184,7 @@ KERNEL void respond_on_board(const stakes *on, bool opens, const river_board *bo
         by_move shared;
         sure_winnings(on, &room->shown[cell->slot], &shared);
         EACH_MOVE(move)
-        shared.of[move] = all->of[move] + room->reach[cell->kind] * shared.of[move];
+            shared.of[move] = all->of[move] + room->reach[cell->kind] * shared.of[move];
         for (const member *end = one + (int)cell->hands; one < end; one++)
             add_best(opens, &shared, &room->rows[one->rows[0]], &room->rows[one->rows[1]], weight,
                      &room->winnings[one->hand]);

@@ -144,14 +144,6 @@ static void finish_batch(walk *w, const stage *before) {
     empty_batch(w->batch);
 }
 
-/* The chance of one draw of a round's cards, when both players' hands are known. */
-static double draw_chance(const lethe_deck *deck, int known, int drawn) {
-    double chance = 1;
-    for (int card = 0; card < drawn; card++)
-        chance *= (card + 1.0) / (deck->size - 2 * deck->hole_cards - known - card);
-    return chance;
-}
-
 /* Turns the reach in the exits of the round before into winnings, over this round's boards. */
 static void deal(walk *w, int round) {
     stage *now = &w->stages[round], *before = now - 1;

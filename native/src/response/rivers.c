@@ -61,8 +61,9 @@ static int sort_hands(river_batch *batch, const lethe_bucketing *bucketing, cons
     lethe_bucket_round(bucketing, round, board, live.hands, live.count, live.buckets);
 
     /* Ranking kept the kinds in order, so an insertion sort has little to do. */
-    for (int i = 0; i < live.count; i++) {
-        uint64_t key = (uint64_t)live.ties_end[i] << VALUE_SHIFT |
+    for (int i = 0, level = 0; i < live.count; i++) {
+        level += i == live.level_ends[level];
+        uint64_t key = (uint64_t)level << VALUE_SHIFT |
                        (uint64_t)batch->kind[live.hands[i]] << KIND_SHIFT |
                        (uint64_t)slot_of(batch, live.buckets[i]) << SLOT_SHIFT | live.hands[i];
         int place = i;

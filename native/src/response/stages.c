@@ -1,9 +1,6 @@
 #include "response/stages.h"
+#include "rules/nodes.h"
 #include <stdlib.h>
-
-static bool decides_in(const lethe_node *node, int round) {
-    return node->kind == LETHE_DECISION && node->round == round;
-}
 
 static int count_visits(const lethe_node *nodes, const lethe_node *node, int round) {
     int count = 1;

@@ -1,0 +1,121 @@
+"""`lethe solve`."""
+
+from math import isnan
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lethe.cli.output import Json, note, print_json, progress, warn
+from lethe.game import InputError, State, format_cards
+from lethe.game.cards import Cards
+
+if TYPE_CHECKING:
+    from lethe.solver import Spot, Subgame
+
+_TARGET = 0.5
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(help="A spot: a board, a pot, two ranges and bet sizes.")],
+    target: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="Stop at this exploitability, in percent of the pot.",
+            show_default=f"{_TARGET}, without another limit",
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop after so many iterations.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after so many seconds.")
+    ] = None,
+    after: Annotated[
+        str,
+        typer.Option(
+            metavar="LINE", help="Chart the decision after this, as in 'check, bet 300, call, Ah'."
+        ),
+    ] = "",
+    image: Annotated[
+        Path | None, typer.Option(help="Also draw the chart, as .png, .svg or .pdf.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(min=1, help="How many work at once.", show_default="every core")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Find an equilibrium of one hold'em spot after the flop, and chart its strategy."""
+    from lethe.solver.subgame.chart import RangeChart, image_format
+    from lethe.solver.subgame.lines import follow_line
+    from lethe.solver.subgame.spot import PLAYERS, load_spot
+
+    spot = load_spot(file)
+    subgame = spot.subgame(threads=threads)
+    state, board = follow_line(subgame, after)
+    if image and image_format(image) and not image.parent.is_dir():
+        raise InputError(f"cannot write {image}: there is no folder {image.parent}")
+    if target is None and iterations is None and seconds is None:
+        target = _TARGET
+    note(f"Solving {file} in {subgame.memory / 1e6:,.1f} MB of memory")
+    with progress() as report:
+        subgame.solve(target=target, iterations=iterations, seconds=seconds, progress=report)
+    if target and subgame.exploitability > target:
+        warn(f"stopped after {subgame.iterations:,} iterations, short of the target of {target}%")
+
+    chart, player = RangeChart.of(subgame, state, board), PLAYERS[state.actor]
+    title = f"{player} on {format_cards(board)}, " + (f"after {after}" if after else "first to act")
+    if as_json:
+        cells = {
+            cell: {name: float(chances[at]) for name, chances in chart.chances.items()}
+            for cell, at in chart.cells().items()
+        }
+        decision = {"player": player, "board": format_cards(board), "actions": chart.overall}
+        hands = _hands(spot, subgame, state, board, list(chart.overall))
+        print_json(_facts(spot, subgame) | decision | {"chart": cells, "hands": hands})
+    else:
+        print(_SUMMARY.format(**_facts(spot, subgame), pot=spot.pot, title=title, chart=chart))
+    if image:
+        chart.draw(title, image)
+
+
+_SUMMARY = """\
+value           {value:,.2f} to oop, of a pot of {pot:,}
+equity          {equity:.2%}
+exploitability  {exploitability:.3f}% of the pot
+iterations      {iterations:,} in {seconds:.2f} s
+
+{title}. Each hand's chance of each action, in percent:
+
+{chart}
+
+Suited hands are above the diagonal. A dot is a hand that does not come here."""
+
+
+def _facts(spot: "Spot", subgame: "Subgame") -> dict[str, Any]:
+    return {
+        "value": spot.value(subgame),
+        "equity": spot.equity,
+        "exploitability": subgame.exploitability,
+        "iterations": subgame.iterations,
+        "seconds": subgame.seconds,
+        "memory": subgame.memory,
+    }
+
+
+def _hands(
+    spot: "Spot", subgame: "Subgame", state: State, board: Cards, actions: list[str]
+) -> dict[str, Any]:
+    weights = subgame.ranges(state, board)[state.actor].tolist()
+    values = (subgame.values(state.actor, state, board) + spot.pot / 2).tolist()
+    chances = zip(*(row.tolist() for row in subgame.strategy(state, board).values()), strict=True)
+    return {
+        format_cards(hand): {
+            "weight": weight,
+            "value": None if isnan(value) else value,
+            "actions": dict(zip(actions, own, strict=True)),
+        }
+        for hand, weight, value, own in zip(subgame.hands, weights, values, chances, strict=True)
+        if not isnan(own[0])
+    }

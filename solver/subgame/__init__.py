@@ -1,0 +1,1 @@
+"""Solving the rest of a hand, range against range."""

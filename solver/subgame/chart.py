@@ -1,0 +1,111 @@
+"""One decision of a solved hold'em subgame on the usual 13×13 grid, as text and as a picture."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lethe.files.atomic import atomic_write
+from lethe.game import InputError, State
+from lethe.game.cards import RANKS, Cards
+from lethe.solver.subgame.lines import action_name
+from lethe.solver.subgame.solver import Subgame
+
+Grid = NDArray[np.float64]  # [row][column]: aces first, and suited hands above the diagonal
+
+_SIDE = RANKS[::-1]
+_RARE = 0.005  # An action that is rarer rounds to 0%, and gets no grid in the text.
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+_PASSIVE_COLOURS = {"fold": "#d9dde3", "check": "#7cc4e8", "call": "#7cc4e8"}
+
+
+@dataclass(frozen=True, eq=False)
+class RangeChart:
+    """`weights` is how much of each cell's hands comes here, and `chances` is by action."""
+
+    weights: Grid
+    chances: dict[str, Grid]
+    overall: dict[str, float]
+
+    @staticmethod
+    def of(subgame: Subgame, state: State, board: Cards) -> "RangeChart":
+        ranks, suits = np.divmod(subgame.hands.astype(int), 4)
+        high, low = len(_SIDE) - 1 - ranks.T
+        cells = np.where(
+            suits[:, 0] == suits[:, 1], high * len(_SIDE) + low, low * len(_SIDE) + high
+        )
+
+        def by_cell(row: NDArray[np.floating]) -> Grid:
+            sums = np.bincount(cells, np.nan_to_num(row), len(_SIDE) ** 2)
+            return sums.reshape(len(_SIDE), -1).astype(float)
+
+        reach = subgame.ranges(state, board)[state.actor]
+        total, strategy = by_cell(reach), subgame.strategy(state, board)
+        taken = {action_name(state, a): by_cell(reach * row) for a, row in strategy.items()}
+        return RangeChart(
+            total / by_cell(np.ones_like(reach)),
+            {name: part / np.where(total > 0, total, 1) for name, part in taken.items()},
+            {name: float(part.sum() / (total.sum() or 1)) for name, part in taken.items()},
+        )
+
+    def cells(self) -> dict[str, tuple[int, int]]:
+        """The place of each hand that comes here, by its name."""
+        return {_cell_name(*at): at for at in np.ndindex(self.weights.shape) if self._comes(at)}
+
+    def _comes(self, at: tuple[int, ...]) -> bool:
+        return bool(self.weights[at] > self.weights.max() * _RARE / 10)
+
+    def __str__(self) -> str:
+        lines = []
+        for name, chances in self.chances.items():
+            lines += ["", f"{name}: {self.overall[name]:.1%}"]
+            if self.overall[name] < _RARE:
+                continue
+            lines.append(" " + "".join(f"{rank:>4}" for rank in _SIDE))
+            for y, rank in enumerate(_SIDE):
+                row = [
+                    f"{100 * p:.0f}" if self._comes((y, x)) else "·"
+                    for x, p in enumerate(chances[y])
+                ]
+                lines.append(rank + "".join(f"{cell:>4}" for cell in row))
+        return "\n".join(lines[1:])
+
+    def draw(self, title: str, path: str | Path) -> None:
+        """Each cell is divided by its chances, and filled as high as its hands come here."""
+        from matplotlib import colormaps
+        from matplotlib.figure import Figure
+
+        kind, size = image_format(Path(path)), len(_SIDE)
+        figure = Figure(figsize=(7.2, 8.2), layout="constrained")
+        axes = figure.add_subplot(xlim=(0, size), ylim=(size, 0), aspect="equal")
+        axes.set_title(title, parse_math=False, wrap=True)
+        axes.set(xticks=range(size + 1), yticks=range(size + 1))
+        axes.tick_params(length=0, labelbottom=False, labelleft=False)
+        axes.grid(color="#9aa1ab", linewidth=0.5)
+        rows, columns = np.indices(self.weights.shape).reshape(2, -1)
+        heights, left = (self.weights / (self.weights.max() or 1)).ravel(), columns.astype(float)
+        raises = [name for name in self.chances if name not in _PASSIVE_COLOURS]
+        shades = colormaps["OrRd"](np.linspace(0.35, 0.75, len(raises)))
+        colours = _PASSIVE_COLOURS | dict(zip(raises, shades, strict=True))
+        for name, chances in self.chances.items():
+            label, widths = f"{name}: {self.overall[name]:.0%}", chances.ravel()
+            axes.bar(left, -heights, widths, rows + 1, align="edge", fc=colours[name], label=label)
+            left = left + widths
+        for y, x in zip(rows, columns, strict=True):
+            ink = "black" if self._comes((y, x)) else "#9aa1ab"
+            axes.text(x + 0.5, y + 0.5, _cell_name(y, x), ha="center", va="center", size=9, c=ink)
+        figure.legend(loc="outside lower center", ncols=min(len(self.chances), 4), frameon=False)
+        with atomic_write(Path(path)) as file:
+            figure.savefig(file, format=kind, dpi=120)
+
+
+def image_format(path: Path) -> str:
+    if (kind := path.suffix.removeprefix(".").lower()) not in _IMAGE_FORMATS:
+        raise InputError(f"cannot tell an image format from {path}: end it in .png, .svg or .pdf")
+    return kind
+
+
+def _cell_name(row: int, column: int) -> str:
+    ranks = _SIDE[min(row, column)] + _SIDE[max(row, column)]
+    return ranks if row == column else ranks + ("s" if row < column else "o")

@@ -1,0 +1,68 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from lethe.cli.main import main
+from lethe.solver import load_spot
+
+SAMPLE = Path(__file__).parents[1] / "solver" / "subgame" / "samples" / "turn-v1.toml"
+
+
+@pytest.fixture
+def solve(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        with pytest.raises(SystemExit) as exited:
+            main(["solve", str(SAMPLE), *arguments])
+        assert exited.value.code == status
+        return capsys.readouterr()
+
+    return run
+
+
+def test_json_has_the_solution_and_every_hand(lethe):
+    done = lethe("solve", SAMPLE, "--json", "--threads", 2)
+    found, spot = json.loads(done.stdout), load_spot(SAMPLE)
+    solved = spot.subgame(threads=1).solve(target=0.5)
+    expected = {"value": spot.value(solved), "equity": spot.equity, "player": "oop"}
+    assert found.items() >= (expected | {"iterations": solved.iterations}).items()
+    assert 0 < found["exploitability"] <= 0.5 and found["seconds"] > 0
+    assert "MB of memory" in done.stderr
+
+    assert set(found["chart"]) == {"TT", "JJ", "QQ", "KK", "AA", "AQs", "AQo", "KJs", "76s"}
+    suited = [found["hands"][f"K{suit}J{suit}"] for suit in "cdhs"]
+    bets = sum(hand["actions"]["bet 51"] for hand in suited) / 4
+    assert found["chart"]["KJs"]["bet 51"] == pytest.approx(bets)
+    assert suited[3]["value"] > spot.pot > 2 * suited[0]["value"]  # a flush, and king high
+
+
+def test_the_chart_after_betting_and_a_card(solve, tmp_path):
+    printed = solve("--after", "x x Ah bet 76", "--image", "river.svg").out
+    assert "ip on Qs9s5d2sAh, after x x Ah bet 76" in printed
+    folds = printed.partition("fold: ")[2].splitlines()
+    assert folds[1].split() == list("AKQJT98765432")
+    assert folds[2].split()[:4] == ["A", "·", "·", "·"]
+    assert int(folds[10].split()[9]) > 90  # a pair of sixes
+    assert "call: " in (tmp_path / "river.svg").read_text(encoding="utf-8")
+
+
+def test_a_missed_target_is_a_warning(solve):
+    printed = solve("--target", "0.001", "--iterations", "5")
+    assert "stopped after 5 iterations, short of the target" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--after", "bet 7"], "the choices there are check, bet 51"),
+        (["--image", "chart.doc"], "cannot tell an image format"),
+        (["--image", "nowhere/chart.png"], "there is no folder nowhere"),
+        (["--target", "0"], "needs a positive target"),
+        (["--seconds", "nan"], "needs a positive target"),
+    ],
+)
+def test_mistakes_are_found_before_solving(solve, arguments, message):
+    printed = solve(*arguments, status=2)
+    assert message in printed.err and not printed.out
