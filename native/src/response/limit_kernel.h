@@ -123,27 +123,24 @@ KERNEL void look_up_buckets(const lethe_policy *policy, const river_batch *batch
  * Returns the end of those rows. */
 KERNEL by_move *sweep_list(const stakes *on, const term *terms, int count, const limit_room *room,
                            by_move *rows) {
-    /* The weaker less the stronger is the sum up to a row, plus that through it, less the whole. */
-    by_move sum = {0}, before = {0}, rest, *row = rows;
+    /* The weaker less the stronger is the sum up to a row, plus that through it, less the whole.
+     * Every term stores the sum so far, as a branch at each row's end would be guessed wrong. */
+    by_move sum = {0}, rest, *row = rows;
     for (const term *one = terms, *end = terms + count; one < end; one++) {
-        lanes weight = one->hands * room->reach[one->kind];
+        lanes weight = (float)one->hands * room->reach[one->kind];
         const by_move *shown = &room->shown[one->slot];
+        row = rows + one->row;
         EACH_MOVE(move)
-            sum.of[move] += weight * shown->of[move];
-        if (one + 1 < end && one[1].row == one->row)
-            continue;
-        EACH_MOVE(move) {
-            row->of[move] = before.of[move] + sum.of[move];
-            before.of[move] = sum.of[move];
-        }
-        row++;
+            row[-1].of[move] = sum.of[move] += weight * shown->of[move];
     }
     sure_winnings(on, &sum, &rest);
     EACH_MOVE(move)
         rest.of[move] -= sum.of[move];
-    for (; rows < row; rows++)
+    for (by_move *at = row - 1; at > rows; at--)
         EACH_MOVE(move)
-            rows->of[move] += rest.of[move];
+            at->of[move] += at[-1].of[move] + rest.of[move];
+    EACH_MOVE(move)
+        rows->of[move] += rest.of[move];
     return row;
 }
 
@@ -170,24 +167,25 @@ KERNEL void add_best(bool opens, const by_move *cell, const by_move *first, cons
 
 KERNEL void respond_on_board(const stakes *on, bool opens, const river_board *board,
                              limit_room *room) {
-    const term *terms = board->terms;
+    const river_lists *lists = &board->present;
+    const term *terms = lists->terms;
     by_move *row = room->rows;
-    for (int list = 0; list < board->lists; terms += board->list_terms[list++])
-        row = sweep_list(on, terms, board->list_terms[list], room, row);
+    for (int list = 0; list < lists->lists; terms += lists->list_terms[list++])
+        row = sweep_list(on, terms, lists->list_terms[list], room, row);
 
     /* Card removal, as in ranges/sweeps.h. A hand ties with itself, so only sure winnings come
      * back. */
     const member *one = board->members;
-    float weight = board->weight;
-    for (const term *cell = board->terms; cell < board->terms + board->list_terms[0]; cell++) {
+    for (const term *cell = lists->terms; cell < lists->terms + lists->list_terms[0]; cell++) {
         const by_move *all = &room->rows[cell->row - 1];
         by_move shared;
         sure_winnings(on, &room->shown[cell->slot], &shared);
         EACH_MOVE(move)
             shared.of[move] = all->of[move] + room->reach[cell->kind] * shared.of[move];
-        for (const member *end = one + (int)cell->hands; one < end; one++)
-            add_best(opens, &shared, &room->rows[one->rows[0]], &room->rows[one->rows[1]], weight,
-                     &room->winnings[one->hand]);
+        for (const member *end = board->members + lists->cell_ends[cell - lists->terms]; one < end;
+             one++)
+            add_best(opens, &shared, &room->rows[one->rows[0]], &room->rows[one->rows[1]],
+                     one->weight, &room->winnings[one->hand]);
     }
 }
 

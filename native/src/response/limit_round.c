@@ -67,20 +67,36 @@ void *new_limit_room(int lanes) {
     return aligned_alloc(CACHE_LINE, (kernel_of(lanes)->room_bytes / CACHE_LINE + 1) * CACHE_LINE);
 }
 
-void respond_in_limit_rounds(const lethe_policy *policy, const river_batch *batch,
+/* So many neighbours, which share most of their history, share lists of the hands that come. */
+enum { SPAN = 32 };
+
+static void find_present(river_batch *batch, const limit_round *const *rounds, int count,
+                         int responder) {
+    bool kinds[LETHE_MAX_HANDS] = {0};
+    for (int i = 0; i < count; i++)
+        for (int kind = 0; kind < batch->kinds; kind++)
+            kinds[kind] |= rounds[i]->reach[responder][batch->example[kind]] > 0;
+    keep_present(batch, kinds);
+}
+
+void respond_in_limit_rounds(const lethe_policy *policy, river_batch *batch,
                              const limit_round *rounds, int count, void *room, int lanes) {
     const limit_kernel *with = kernel_of(lanes);
     for (int responder = 0; responder < 2; responder++)
         for (int next = 0; next < count;) {
-            const limit_round *chosen[MAX_LANES];
+            const limit_round *chosen[SPAN + MAX_LANES];
             int used = 0;
-            for (; next < count && used < with->lanes; next++)
+            for (; next < count && used < SPAN; next++)
                 if (rounds[next].reach[responder])
                     chosen[used++] = &rounds[next];
             if (!used)
                 break;
-            for (int lane = used; lane < with->lanes; lane++)
+            for (int lane = used; lane < used + with->lanes; lane++)
                 chosen[lane] = chosen[0];
-            with->respond(policy, batch, chosen, used, responder, room);
+            find_present(batch, chosen, used, responder);
+            for (int first = 0; first < used; first += with->lanes)
+                with->respond(policy, batch, chosen + first,
+                              used - first < with->lanes ? used - first : with->lanes, responder,
+                              room);
         }
 }

@@ -32,7 +32,7 @@ void *new_limit_room(int lanes);
 
 /* Adds the responders' winnings on each of the batch's boards, by its weight. The rounds must have
  * the same first player. */
-void respond_in_limit_rounds(const lethe_policy *policy, const river_batch *batch,
+void respond_in_limit_rounds(const lethe_policy *policy, river_batch *batch,
                              const limit_round *rounds, int count, void *room, int lanes);
 
 /* That work for one responder and one history in each lane, as compiled for one kind of processor.

@@ -165,7 +165,8 @@ static void deal(walk *w, int round) {
         if (now->entries)
             play_board(w, round, weight);
         if (before->limit_rounds)
-            add_board(w->batch, w->policy->bucketing, w->board, before->buckets, weight, w->avx2);
+            add_board(w->batch, w->policy->bucketing, w->board, &now->symmetry, before->buckets,
+                      weight, w->avx2);
         if (before->limit_rounds && w->batch->boards == RIVER_BATCH)
             finish_batch(w, before);
     }

@@ -93,36 +93,100 @@ static inline int append(growing_list *list, uint64_t key) {
     return list->rows;
 }
 
+/* The least card that a renaming makes of this one. The two have the same list. */
+static int least_alike(const symmetry *same, int card) {
+    int least = card;
+    for (int i = 0; i < same->count; i++) {
+        int renamed = (card & ~3) | (same->renamings[i] >> 2 * (card & 3) & 3);
+        least = renamed < least ? renamed : least;
+    }
+    return least;
+}
+
+/* How many hands this one stands for, which is 0 unless it is the first of them. */
+static int hands_alike(const lethe_deck *deck, const symmetry *same, int hand) {
+    int unmoved = 0;
+    for (int i = 0; i < same->count; i++) {
+        int renamed = deck->renamed[deck->renaming_number[same->renamings[i]]][hand];
+        if (renamed < hand)
+            return 0;
+        unmoved += renamed == hand;
+    }
+    return same->count / unmoved;
+}
+
 void add_board(river_batch *batch, const lethe_bucketing *bucketing, const uint8_t *cards,
-               const uint32_t *buckets, float weight, bool avx2) {
+               const symmetry *same, const uint32_t *buckets, float weight, bool avx2) {
     const lethe_deck *deck = bucketing->deck;
     river_board *board = &batch->board[batch->boards++];
+    river_lists *lists = &board->all;
     uint64_t keys[LETHE_MAX_HANDS];
-    int live = sort_hands(batch, bucketing, cards, buckets, keys, avx2);
+    int live = sort_hands(batch, bucketing, cards, buckets, keys, avx2), members = 0;
 
     term card_terms[CARD_SLOTS][LETHE_DECK];
-    growing_list all = {.terms = board->terms}, with_card[CARD_SLOTS];
+    growing_list all = {.terms = lists->terms}, with_card[CARD_SLOTS];
     for (int card = 0; card < CARD_SLOTS; card++)
         with_card[card] = (growing_list){.terms = card_terms[card]};
     for (int i = 0; i < live; i++) {
-        member *one = &board->members[i];
-        one->hand = keys[i] & FIELD_MASK;
+        int hand = keys[i] & FIELD_MASK, alike = hands_alike(deck, same, hand);
+        member *one = &board->members[members];
+        *one = (member){weight * alike, .hand = hand};
         append(&all, keys[i]);
         for (int which = 0; which < 2; which++)
-            one->rows[which] = append(&with_card[deck->hand_cards[one->hand][which]], keys[i]) - 1;
+            one->rows[which] = append(&with_card[deck->hand_cards[hand][which]], keys[i]) - 1;
+        lists->cell_ends[all.count - 1] = members += alike > 0;
     }
 
     int first_row[CARD_SLOTS], terms = all.count, rows = all.rows;
-    board->weight = weight, board->lists = 1, board->list_terms[0] = all.count;
+    lists->lists = 1, lists->list_terms[0] = all.count;
     for (int card = 0; card < CARD_SLOTS; card++) {
         const growing_list *list = &with_card[card];
-        if (list->count)
-            board->list_terms[board->lists++] = list->count;
-        memcpy(board->terms + terms, list->terms, list->count * sizeof(term));
-        first_row[card] = rows;
+        int least = least_alike(same, card);
+        first_row[card] = least < card ? first_row[least] : rows;
+        if (least < card || !list->count)
+            continue;
+        lists->list_terms[lists->lists++] = list->count;
+        memcpy(lists->terms + terms, list->terms, list->count * sizeof(term));
         terms += list->count, rows += list->rows;
     }
-    for (member *one = board->members; one < board->members + live; one++)
+    for (member *one = board->members; one < board->members + members; one++)
         for (int which = 0; which < 2; which++)
             one->rows[which] += first_row[deck->hand_cards[one->hand][which]];
+}
+
+/* Cells that are absent from one row become one. No branch here depends on the terms. */
+static int keep_cells(const river_lists *all, const bool *kinds, river_lists *kept) {
+    int count = 0, absent_row = 0;
+    for (int cell = 0; cell < all->list_terms[0]; cell++) {
+        term one = all->terms[cell];
+        count += kinds[one.kind] | (one.row != absent_row);
+        kept->terms[count - 1] = one, kept->cell_ends[count - 1] = all->cell_ends[cell];
+        absent_row = kinds[one.kind] ? 0 : one.row;
+    }
+    return count;
+}
+
+/* An absent term is kept only if its row would have none, and is written over if one follows. */
+static int keep_terms(const term *terms, int count, const bool *kinds, term *kept) {
+    size_t next = 0, filled_row = 0;
+    for (int i = 0; i < count; i++) {
+        kept[next] = terms[i];
+        size_t row = terms[i].row, present = kinds[terms[i].kind];
+        bool ends_row = (i + 1 == count) | (terms[i + 1].row != row);
+        next += present | (ends_row & (row != filled_row));
+        filled_row = present ? row : filled_row;
+    }
+    return next;
+}
+
+void keep_present(river_batch *batch, const bool *kinds) {
+    for (river_board *board = batch->board; board < batch->board + batch->boards; board++) {
+        const river_lists *all = &board->all;
+        river_lists *kept = &board->present;
+        int from = all->list_terms[0], to = kept->list_terms[0] = keep_cells(all, kinds, kept);
+        for (int list = 1; list < all->lists; from += all->list_terms[list++])
+            to += kept->list_terms[list] =
+                keep_terms(all->terms + from, all->list_terms[list], kinds, kept->terms + to);
+        kept->lists = all->lists;
+    }
 }

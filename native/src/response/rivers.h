@@ -5,7 +5,7 @@
  * with one card, from the weakest up. It has a `row` for each showdown value that occurs in it.
  */
 #pragma once
-#include "cards/boards.h"
+#include "cards/symmetry.h"
 #include "tree.h"
 
 enum {
@@ -17,22 +17,27 @@ enum {
 
 /* The hands of one cell that are in a list. */
 typedef struct {
-    float hands;
-    uint16_t kind, slot; /* `slot` numbers its bucket among those of the batch */
-    uint16_t row;        /* within the list, from 1 */
+    uint16_t hands, kind, slot; /* `slot` numbers its bucket among those of the batch */
+    uint16_t row;               /* within the list, from 1 */
 } term;
 
+/* A hand that stands for all those that the board's symmetry makes of it. */
 typedef struct {
+    float weight;
     uint16_t hand;
     uint16_t rows[2]; /* in the lists of its two cards, numbered through all the lists */
 } member;
 
 typedef struct {
-    float weight;
     int lists;
     uint16_t list_terms[1 + CARD_SLOTS]; /* The first list has every hand: its terms are cells. */
-    term terms[MAX_TERMS];               /* list by list */
-    member members[LETHE_MAX_HANDS];     /* cell by cell */
+    uint16_t cell_ends[LETHE_MAX_HANDS]; /* among the members */
+    term terms[MAX_TERMS + 1];           /* list by list */
+} river_lists;
+
+typedef struct {
+    river_lists all, present;
+    member members[LETHE_MAX_HANDS]; /* cell by cell */
 } river_board;
 
 typedef struct {
@@ -51,6 +56,11 @@ void find_kinds(river_batch *batch, const hand_list *live, const uint32_t *const
 
 void empty_batch(river_batch *batch);
 
-/* Adds a complete board to a batch that is not full. `buckets` are the round before's. */
+/* Adds a complete board to a batch that is not full. `buckets` are the round before's. Winnings on
+ * it are right only once they are summed over the renamings that leave it the `same`. */
 void add_board(river_batch *batch, const lethe_bucketing *bucketing, const uint8_t *board,
-               const uint32_t *buckets, float weight, bool avx2);
+               const symmetry *same, const uint32_t *buckets, float weight, bool avx2);
+
+/* Makes each board's `present` lists, which have the same rows and sums as its whole ones for a
+ * strategy that brings only these kinds. In most histories it brings few. */
+void keep_present(river_batch *batch, const bool *kinds);
