@@ -18,7 +18,6 @@ _DIRECT_HAND, _DIRECT_FINAL_BOARD = 500, 60
 _STRENGTH_ENTRY, _CLUSTER_ENTRY, _HISTOGRAM_BOARD = 45, 80, 2.8
 _DISTINCT_HANDS = 0.15  # The share of a board's hands for which a table needs a search.
 _RANKED_HAND, _CENTROID_COORDINATE = 35, 0.03
-DEALS_FOR_A_RANGE = 50  # Bucketing every hand on a deal's boards takes as long as so many deals.
 
 
 def needs_tables(cards: CardAbstraction) -> bool:

@@ -11,6 +11,7 @@ from functools import lru_cache
 from time import monotonic, sleep
 
 from lethe.agent.guard import call_player, is_action
+from lethe.agent.offers import OFFER_MARK, Offer, chosen
 from lethe.agent.player import Player
 from lethe.game import Action, ActionKind, Game, InputError, LetheError, State, View
 from lethe.game.connection import Connection
@@ -52,10 +53,13 @@ def connect(host: str, port: int, seconds: float = 30.0) -> socket.socket:
         sleep(_RETRY_SECONDS)
 
 
-def play_match(player: Player, game: Game, stream: socket.socket, seed: int = 0) -> Score:
+def play_match(
+    player: Player, game: Game, stream: socket.socket, seed: int = 0, *, dealer_draws: bool = False
+) -> Score:
     """Start a player, play until the dealer hangs up, and close the socket.
 
     A crash of the player is a `PlayerError`, and a sign of another game an `InputError`.
+    Only Lethe's own seat for a Python bot `dealer_draws` from the probabilities that it offers.
     """
     with stream:
         call_player(player.start, game, seed)
@@ -70,10 +74,9 @@ def play_match(player: Player, game: Game, stream: socket.socket, seed: int = 0)
                 hands, chips = hands + 1, chips + view.payoffs()[view.position]
                 call_player(player.end_hand, view)
             elif view.state.actor == view.position:
-                choice = call_player(player.act, view)
-                reply, action = _reply(view.state, choice)
+                choice = call_player(player.act, view) if dealer_draws else chosen(player, view)
+                reply, expected = _reply(view.state, choice)
                 connection.queue(f"{message}:{reply}")
-                expected = _after(view.state, action)
     if view is None:
         raise LetheError("the dealer hung up before the first hand")
     if not view.state.finished:
@@ -125,9 +128,12 @@ def _read_view(
     return view
 
 
-def _reply(state: State, choice: Action) -> tuple[str, Action]:
-    """What to send, and what the dealer will make of it. Mistakes go through, for it to count."""
+def _reply(state: State, choice: object) -> tuple[str, State]:
+    """What to send, and the state that is sure to follow. Mistakes go through, to be counted."""
     if not is_action(choice):
-        return "?" + ascii(reprlib.repr(choice))[1:-1], Action.call()
+        if offer := Offer.of(choice):
+            return f"{OFFER_MARK}{offer}", state
+        return "?" + ascii(reprlib.repr(choice))[1:-1], _after(state, Action.call())
     sized = state.game.no_limit and choice.kind == ActionKind.RAISE
-    return f"r{choice.size}" if sized else str(Action(choice.kind)), state.nearest_legal(choice)
+    text = f"r{choice.size}" if sized else str(Action(choice.kind))
+    return text, _after(state, state.nearest_legal(choice))

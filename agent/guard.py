@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable
 from numbers import Integral
 from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, TypeGuard, TypeVar
 
 from lethe.agent.player import PlayerQuitError
 from lethe.files import mistakes, python
@@ -44,7 +44,7 @@ def _is_ours(file: str) -> bool:
     return ours or file.startswith("<frozen")
 
 
-def is_action(choice: object) -> bool:
+def is_action(choice: object) -> TypeGuard[Action]:
     """Whether what `act` returned is an action at all, legal or not."""
     return (
         isinstance(choice, Action)

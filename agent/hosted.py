@@ -1,11 +1,14 @@
 """Playing a Python player against native ones, with the hand loop in the player's own process."""
 
 import reprlib
+from dataclasses import dataclass
 from typing import Any
 
 from lethe.agent.guard import is_action
+from lethe.agent.offers import Offer
 from lethe.agent.player import Player
 from lethe.game import Action, Deal, Game, State, View
+from lethe.native.players import draw
 from lethe.native.script import GO_ON, HAND_OVER, ILLEGAL, NOT_AN_ACTION, SEATING_OVER, ScriptWriter
 from lethe.native.table import Table
 
@@ -16,8 +19,22 @@ _LARGEST_SIZE = 2**62
 _Draft: Any = type("_Draft", (), {"__slots__": View.__slots__})
 
 
+@dataclass(frozen=True)
+class Draws:
+    """From the player's offers. The dealer makes them again if they are recorded."""
+
+    seed: int = 0
+    are_recorded: bool = False
+
+
 def play_hosted(
-    player: Player, game: Game, table: Table, seat: int, script: ScriptWriter, cards: bytes
+    player: Player,
+    game: Game,
+    table: Table,
+    seat: int,
+    script: ScriptWriter,
+    cards: bytes,
+    draws: Draws,
 ) -> None:
     """Play the table's hands. `cards` has the deals from hand 0 on.
 
@@ -62,7 +79,11 @@ def play_hosted(
         view.state, view.position, view.hand = state, position, hand
         view.holes, view.board, view.seconds_left = holes, board[:shown], outcome
         view.__class__ = View
-        choice = player.act(view)
+        choice: Any = player.act(view)
+        if type(choice) is not Action and (offer := Offer.of(choice)):
+            if draws.are_recorded:
+                script.offer([(each.kind, each.size, chance) for each, chance in offer.chances])
+            choice = offer.drawn(draw(draws.seed, hand, state.action_count))
         if choice is call or choice is raise_:
             outcome = answer(choice.kind, 0)
         elif is_action(choice):

@@ -1,6 +1,7 @@
 """The interface that a poker player implements."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 from lethe.game import Action, Game, LetheError, View
 from lethe.native.players import draw
@@ -25,8 +26,12 @@ class Player(ABC):
         self.game, self.seed = game, seed
 
     @abstractmethod
-    def act(self, view: View) -> Action:
-        """Choose an action, within `view.seconds_left`."""
+    def act(self, view: View) -> Action | Mapping[Action, float]:
+        """Choose an action, within `view.seconds_left`.
+
+        It may instead give each of some actions a probability, and one is drawn for it. In a match
+        the dealer draws, so AIVAT can take out the luck of that draw too.
+        """
 
     def end_hand(self, view: View) -> None:  # noqa: B027
         """Called with the last state of every hand, which has the payoffs and any cards shown."""

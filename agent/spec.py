@@ -17,6 +17,7 @@ from lethe.workers.progress import Progress
 
 if TYPE_CHECKING:
     from lethe.native.shuffle import Deals
+    from lethe.solver import FixedStrategy, Strategy
 
 Seat = TypeVar("Seat", covariant=True)
 
@@ -111,6 +112,10 @@ class Kind:
             f"{self.spec.name} is a program of its own ({self.spec.kind}:); "
             "only a built-in, a strategy file or a Python class will do here"
         )
+
+    def known(self, game: Game) -> "Strategy | FixedStrategy | None":
+        """Exactly how it plays every hand, if that is known."""
+        return None
 
     def native(self, game: Game, deals: "Deals") -> NativePlayer:
         """The player as the hand loop takes it, for one match. Only if it `is_native`."""

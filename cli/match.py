@@ -37,6 +37,10 @@ Sprt = Annotated[
         metavar="LOW,HIGH",
     ),
 ]
+Aivat = Annotated[
+    bool,
+    _option("Also score by AIVAT, which takes out most luck. Runs stop on it.", False, "--aivat"),
+]
 Sandbox = Annotated[bool, _option("Confine local bots with bubblewrap.", False, "--sandbox")]
 Memory = Annotated[str | None, _option("The most that a bot may use, as 2G.", metavar="SIZE")]
 Replace = Annotated[
@@ -78,6 +82,7 @@ def match(
     all_in_equity: Annotated[
         bool, _option("Also score early all-ins by their equity.", False, "--all-in-equity")
     ] = False,
+    aivat: Aivat = False,
     logs: Annotated[
         bool, _option("Log matches between Lethe's own players too.", False, "--logs")
     ] = False,
@@ -103,7 +108,7 @@ def match(
     ] = None,
 ) -> None:
     """Play duplicate matches. More players than seats makes a round robin."""
-    flags = dict(locals(), all_in_equity=all_in_equity or None)
+    flags = dict(locals(), all_in_equity=all_in_equity or None, aivat=aivat or None)
 
     from lethe.matchserver.plan import Tournament
 

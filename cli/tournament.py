@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lethe.cli.match import (
+    Aivat,
     Cluster,
     Jobs,
     Memory,
@@ -31,6 +32,7 @@ def tournament(
     memory: Memory = None,
     replace: Replace = None,
     sprt: Sprt = None,
+    aivat: Aivat = False,
     table_format: TableFormat = Format.TEXT,
     as_json: Json = False,
 ) -> None:
@@ -39,7 +41,7 @@ def tournament(
     from lethe.matchserver.plan import Tournament
 
     plan, chosen = read_toml(file, Tournament), Format.JSON if as_json else table_format
-    flags = {"sandbox": sandbox, "memory": memory, "replace": replace, "sprt": sprt}
+    flags = {"sandbox": sandbox, "memory": memory, "replace": replace, "sprt": sprt, "aivat": aivat}
     length = {"hands": None, "ci": None} if sprt else {}
     plan = Tournament(**dict(plan) | length | {key: flag for key, flag in flags.items() if flag})
     play_and_print(plan, file.absolute().parent, out, jobs, cluster, mqtt, chosen)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from lethe.game.errors import InputError
 from lethe.game.gamefile import game_name
 from lethe.matchserver.results import Results
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.forfeits import with_forfeits
 from lethe.matchserver.statistics.intervals import Basis, by_pairing, estimate, has_too_few_matches
 from lethe.matchserver.statistics.log_pairing import is_logged
@@ -47,6 +48,8 @@ class Pair:
     adjusted_ci95: float | None
     verdict: Verdict | None = None  # Of a sequential test of the player's edge.
     few_matches: bool = False  # Too few to show how differently another match might go.
+    aivat_mean: float | None = None
+    aivat_ci95: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Standing:
     failed: str | None = None  # The reason.
     pooled_mean: float | None = None  # Each hand counts alike here, and each pairing in `mean`.
     pooled_ci95: float | None = None
+    aivat_mean: float | None = None
+    aivat_ci95: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -112,6 +117,12 @@ class Crosstable:
     @property
     def players(self) -> list[str]:
         return [row.player for row in self.standing_rows]
+
+    @property
+    def estimators(self) -> list[Estimator]:
+        """Those that scored some match."""
+        used = {each for match in self.results.matches for each in match.columns}
+        return [each for each in Estimator if each in used or each == Estimator.RAW]
 
     @property
     def pooled(self) -> bool:
@@ -206,7 +217,7 @@ def _pair(results: Results, player: str, opponent: str, matches: list[MatchSumma
         unpaired,
         raw.basis,
         any(player in pairing and opponent in pairing for pairing in results.capped),
-        *_adjusted(results, player, matches),
+        **_other_estimates(results, player, matches),
         verdict=verdicts.pop() if len(verdicts) == 1 else "undecided" if verdicts else None,
         few_matches=any(map(has_too_few_matches, by_pairing(matches).values())),
     )
@@ -232,7 +243,7 @@ def _standing(
         runoff.rank,
         bankroll.shares,
         runoff.shares,
-        *_adjusted(results, player, matches),
+        **_other_estimates(results, player, matches),
         seconds=sum(seconds) if seconds else None,
         faults=sum(faults) if faults else None,
         failed=failed,
@@ -241,13 +252,15 @@ def _standing(
     )
 
 
-def _adjusted(
-    results: Results, player: str, matches: Sequence[MatchSummary]
-) -> tuple[float | None, float | None]:
-    if not any(match.adjusted for match in matches):
-        return None, None
-    adjusted = estimate(matches, player, results.game.big_blind, adjusted=True)
-    return adjusted.mean, _finite(adjusted.ci95)
+def _other_estimates(results: Results, player: str, matches: list[MatchSummary]) -> dict[str, Any]:
+    """The keys of each estimator but the raw one. They are None if it scored no match."""
+    keys = {}
+    for each in (each for each in Estimator if each != Estimator.RAW):
+        is_used = any(each in match.columns for match in matches)
+        found = estimate(matches, player, results.game.big_blind, each) if is_used else None
+        keys[f"{each.prefix}mean"] = found and found.mean
+        keys[f"{each.prefix}ci95"] = found and _finite(found.ci95)
+    return keys
 
 
 def _finite(width: float) -> float | None:

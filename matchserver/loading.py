@@ -1,8 +1,9 @@
 """Results from result folders and from anyone's logs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +17,15 @@ from lethe.game.logs.phh.reader import ORIGIN
 from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import find_folders, open_logs, warn
 from lethe.matchserver.results import Results
-from lethe.matchserver.runs.contents import is_result_folder, read_folder
+from lethe.matchserver.runs.contents import LOGS, is_result_folder, read_folder
 from lethe.matchserver.runs.merging import check_one_game, merged, renamed, tell_apart, without
+from lethe.matchserver.statistics.estimators import Estimator, chosen_estimators
 from lethe.matchserver.statistics.log_pairing import LoggedSeating, hand_type, summarise_seatings
 from lethe.native.logscan import Verdict
 from lethe.workers.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from lethe.matchserver.aivat.logs import LogScorer
 
 _ZERO_SUM_SLACK = 1e-4  # chips
 
@@ -29,13 +34,16 @@ def load_results(
     *paths: str | Path,
     game: Game | str | Path | None = None,
     all_in_equity: bool = False,
+    aivat: bool = False,
+    known: Mapping[str, str] | None = None,
     exclude: Iterable[str] = (),
     progress: Progress = silent,
 ) -> Results:
     """Read result folders, logs, and folders or archives of logs, all of one game.
 
-    `all_in_equity` also scores the logs' early all-ins by their exact equity. `exclude` names
-    players to leave out, with every hand at their tables.
+    `all_in_equity` also scores the logs' early all-ins by their exact equity, and `aivat` every
+    logged hand by AIVAT. `known` implies that, and says which PLAYER each of some names is.
+    `exclude` names players to leave out, with every hand at their tables.
     """
     places = [Path(path) for path in paths]
     given = game if game is None or isinstance(game, Game) else load_game(game)
@@ -45,13 +53,18 @@ def load_results(
     for name, part in parts:
         if all_in_equity and not all(match.adjusted for match in part.matches):
             warn(f"{name} was played without --all-in-equity, and keeps only raw figures")
+        if (aivat or known) and not all(match.aivat for match in part.matches):
+            warn(f"{name} was played without --aivat; to score its logs, give {Path(name, LOGS)}")
 
-    collector = Collector(all_in_equity, trusting=given is not None)
+    scorer = _log_scorer(known or {}, progress) if aivat or known else None
+    collector = Collector(all_in_equity, trusting=given is not None, scorer=scorer)
     counted = {folder.resolve() for folder in folders}  # A folder has its own logs' results.
     outside = [place for place in places if counted.isdisjoint(place.resolve().parents)]
     for event in read_logs(open_logs(outside, progress, skip=folders), given):
         collector.add(event)
     parts += collector.results()
+    if scorer:
+        scorer.check_all_were_met()
     if not parts:
         raise InputError(f"found no hands and no result folder in {', '.join(map(str, paths))}")
 
@@ -67,11 +80,19 @@ def result_folders(paths: Iterable[Path]) -> list[Path]:
     return [each for path in paths for each in find_folders(path, is_result_folder)]
 
 
+def _log_scorer(known: Mapping[str, str], progress: Progress) -> "LogScorer":
+    from lethe.matchserver.aivat.logs import LogScorer  # Other runs start without the solver.
+
+    return LogScorer(known, progress)
+
+
 class Collector:
     """Keeps what the statistics need of each logged hand."""
 
-    def __init__(self, adjusted: bool, trusting: bool) -> None:
-        self._adjusted = adjusted
+    def __init__(
+        self, all_in_equity: bool, trusting: bool, scorer: "LogScorer | None" = None
+    ) -> None:
+        self._estimators, self._scorer = chosen_estimators(all_in_equity, bool(scorer)), scorer
         self._trusting = trusting  # Whether the unit is known without the payoffs to confirm it.
         self._records: dict[LoggedMatch, bytearray] = {}  # A bytearray grows without copying.
         self._rescored = self._mispaid = self._other_stacks = 0
@@ -106,7 +127,7 @@ class Collector:
         return [(first.where, Results(first.game, matches, notes=self.notes()))]
 
     def record_type(self, game: Game) -> np.dtype[np.void]:
-        return hand_type(game.players, self._adjusted)
+        return hand_type(game.players, self._estimators)
 
     def seatings(self) -> list[LoggedSeating]:
         return [
@@ -149,11 +170,13 @@ class Collector:
         players, payoffs = hands.column("players"), hands.column("payoffs").copy()
         by_player = np.arange(len(hands))[:, None], players
         kept["position"][by_player] = np.arange(hands.game.players)
-        kept["raw"][by_player] = payoffs
-        if self._adjusted:
+        kept[Estimator.RAW][by_player] = payoffs
+        if Estimator.ALL_IN_EQUITY in self._estimators:
             early = hands.lines["early_all_in"]
             payoffs[early] = hands.equities(early)
-            kept["adjusted"][by_player] = payoffs
+            kept[Estimator.ALL_IN_EQUITY][by_player] = payoffs
+        if self._scorer:
+            kept[Estimator.AIVAT][by_player] = self._scorer.chips(match.players, hands)
         return kept
 
 

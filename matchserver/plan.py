@@ -27,7 +27,7 @@ Entry = str | type[Player] | Player | tuple[str, str | type[Player] | Player]
 class Tournament(StrictModel):
     """The settings of a tournament file, which are also the flags of `lethe match`.
 
-    A `seed`, `match_hands` or `all_in_equity` that is left out is that of the result folder.
+    A `seed`, `match_hands`, `all_in_equity` or `aivat` that is left out is the result folder's.
     """
 
     model_config = ConfigDict(arbitrary_types_allowed=True)
@@ -51,6 +51,7 @@ class Tournament(StrictModel):
 
     seed: int | None = None
     all_in_equity: bool | None = None
+    aivat: bool | None = None
     logs: bool = False
     retries: int = Field(default=2, ge=0)
 

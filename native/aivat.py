@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from lethe.native.buffers import call, pointer
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
 from lethe.native.logscan import HIDDEN_CARD
+from lethe.native.players import Offered
 from lethe.native.rules import MAX_ROUNDS, Rules
 from lethe.native.table import NativePlayer
 
@@ -25,14 +26,6 @@ class Samples:
     board_samples: int
     all_in_samples: int
     boards: int
-
-
-class Offer(NamedTuple):
-    """One of the actions from which a player's was drawn, after `turn` actions of the hand."""
-
-    turn: int
-    action: tuple[int, int]  # kind and size
-    chance: float
 
 
 class ContradictionError(ValueError):
@@ -92,7 +85,7 @@ class Scorer:
         deal: bytes,
         betting: str,
         buckets: Sequence[NDArray[np.uint32] | None],
-        offers: Sequence[Offer],
+        offers: Sequence[Offered],
         seed: int,
         chips: float,
     ) -> float:

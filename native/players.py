@@ -1,6 +1,7 @@
 """The built-in players' kernels. The header has their contracts."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from lethe.native._kernels import lib
 from lethe.native.cpu import use_avx2
@@ -8,6 +9,14 @@ from lethe.native.rules import RawState, Rules
 
 ROLLOUTS: int = lib.LETHE_ROLLOUTS
 _UINT64 = 2**64
+
+
+class Offered(NamedTuple):
+    """One of the actions from which a player's was drawn, after `turn` actions of the hand."""
+
+    turn: int
+    action: tuple[int, int]  # kind and size
+    chance: float
 
 
 def draw(seed: int, hand: int, actions: int) -> float:

@@ -31,7 +31,7 @@ _FORMAT = TensorFormat("strategy", version=2, checks_once=True)
 _QUICKLY_UNPACKED = 2_000_000  # probabilities
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AbstractGame:
     """A game as a strategy sees it: buckets for cards, and a tree for the betting."""
 

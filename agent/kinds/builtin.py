@@ -1,10 +1,15 @@
 """`call`, `raise`, `fold`, `random`, `equity` and `human`."""
 
+from typing import TYPE_CHECKING
+
 from lethe.agent.builtin import FIXED_CHANCES, EquityPlayer, FixedPlayer
 from lethe.agent.human import Human
 from lethe.agent.spec import Kind
 from lethe.game import Game
 from lethe.native.table import NativePlayer
+
+if TYPE_CHECKING:
+    from lethe.solver.fixed import FixedStrategy
 
 
 class Fixed(Kind):
@@ -14,6 +19,11 @@ class Fixed(Kind):
 
     def load(self) -> FixedPlayer:
         return FixedPlayer(*FIXED_CHANCES[self.spec.kind])
+
+    def known(self, game: Game) -> "FixedStrategy":
+        from lethe.solver.fixed import FixedStrategy  # It needs numpy.
+
+        return FixedStrategy(game, *FIXED_CHANCES[self.spec.kind])
 
     def native_without_buckets(self, game: Game) -> NativePlayer:
         return NativePlayer(*FIXED_CHANCES[self.spec.kind])

@@ -11,13 +11,14 @@ from lethe.agent.bundled import bundled_strategy
 from lethe.agent.spec import Kind, PlayerSpec
 from lethe.files.stamps import Stamp, stamp
 from lethe.game import Game, InputError
+from lethe.game.equivalence import checked_conversion
 from lethe.native.table import NativePlayer
 from lethe.workers.progress import Progress
 
 if TYPE_CHECKING:  # They need numpy, which the other players start without.
     from lethe.agent.strategy_player import StrategyPlayer
     from lethe.native.shuffle import Deals
-    from lethe.solver.strategy import Strategy
+    from lethe.solver.strategy import Strategy, StrategyFile
 
 
 class Trained(Kind):
@@ -36,10 +37,10 @@ class Trained(Kind):
         return replace(self.spec, kind="strategy", path=self.spec.path or bundled_strategy(game))
 
     def own_game(self) -> Game | None:
-        return self.load().game if self.spec.path else None
+        return self._file().game if self.spec.path else None
 
     def check_game(self, game: Game) -> None:
-        self.load().check_game(game)
+        checked_conversion(self._file().abstract.game, game)
 
     def files(self) -> list[Path]:
         return [self.spec.path] if self.spec.path else []
@@ -50,28 +51,39 @@ class Trained(Kind):
         return {"strategy": of_files}
 
     def prepare(self, deals: int, progress: Progress) -> None:
-        self.load().strategy.prepare(deals, progress)
+        self._file().prepare(deals, progress)
 
     def load(self) -> "StrategyPlayer":
         from lethe.agent.strategy_player import StrategyPlayer
 
-        assert self.spec.path
-        return StrategyPlayer(_loaded(self.spec.path, stamp(self.spec.path), self.spec.threshold))
+        return StrategyPlayer(_loaded(self._file(), self.spec.threshold))
+
+    def known(self, game: Game) -> "Strategy":
+        return _converted(_loaded(self._file(), self.spec.threshold), game)
 
     def native_without_buckets(self, game: Game) -> NativePlayer:
-        return NativePlayer(strategy=_converted(self.load().strategy, game).without_buckets())
+        return NativePlayer(strategy=self.known(game).without_buckets())
 
     def native(self, game: Game, deals: "Deals") -> NativePlayer:
-        strategy, buckets = _converted(self.load().strategy, game).for_deals(deals)
+        strategy, buckets = self.known(game).for_deals(deals)
         return NativePlayer(strategy=strategy, buckets=buckets.data)
+
+    def _file(self) -> "StrategyFile":
+        assert self.spec.path
+        return _opened(self.spec.path, stamp(self.spec.path))
 
 
 @lru_cache(maxsize=64)
-def _loaded(path: Path, _: Stamp, threshold: float) -> "Strategy":
+def _opened(path: Path, _: Stamp) -> "StrategyFile":
     """The stamp keeps a file that has been trained again from being taken for the old one."""
-    from lethe.solver.strategy import Strategy
+    from lethe.solver.strategy import StrategyFile
 
-    return Strategy.load(path).thresholded(threshold)
+    return StrategyFile(path)
+
+
+@lru_cache(maxsize=64)
+def _loaded(file: "StrategyFile", threshold: float) -> "Strategy":
+    return _loaded(file, 0.0).thresholded(threshold) if threshold else file.strategy()
 
 
 @lru_cache(maxsize=64)

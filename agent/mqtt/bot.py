@@ -13,6 +13,7 @@ from lethe.agent.guard import call_player, is_action
 from lethe.agent.mqtt.broker import Broker
 from lethe.agent.mqtt.link import SECONDS_OF_PATIENCE, Link
 from lethe.agent.mqtt.messages import LOST, Message, check_version
+from lethe.agent.offers import chosen
 from lethe.agent.player import Player
 from lethe.game import Action, ActionKind, Game, InputError, LetheError, parse_game
 from lethe.game.gamefile import game_name
@@ -83,7 +84,7 @@ class RemoteBot:
                 call_player(self._player.end_hand, view)
             elif view.state.actor == view.position:
                 view = replace(view, seconds_left=request.seconds_left)
-                return {"action": _written(call_player(self._player.act, view))}
+                return {"action": _written(chosen(self._player, view))}
         return {}
 
     def _start(self, request: _Request) -> None:

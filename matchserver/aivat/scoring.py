@@ -12,12 +12,12 @@ from lethe.game import Game, InputError, State
 from lethe.matchserver.aivat.values import SAMPLES, Curves, curves_for, hole_values
 from lethe.native.aivat import (
     ContradictionError,
-    Offer,
     Samples,
     Scorer,
     rounds_played,
 )
 from lethe.native.logscan import HIDDEN_CARD
+from lethe.native.players import Offered
 from lethe.native.table import NativePlayer
 from lethe.solver.fixed import FixedStrategy
 from lethe.solver.strategy import Strategy
@@ -34,7 +34,7 @@ class Hand:
     betting: str  # If it is cut short, `chips` stands, less the luck so far.
     first: int  # The player in position 0.
     chips: float  # What position 0 won.
-    offers: Sequence[Offer] = ()
+    offers: Sequence[Offered] = ()
 
 
 class FalseClaimError(InputError):
@@ -121,7 +121,7 @@ class Aivat:
     def _false_claim(self, hand: Hand, turn: int | None) -> FalseClaimError:
         if turn is None:
             hidden = hand.first ^ (hand.cards[0] != HIDDEN_CARD)
-            return FalseClaimError(hidden, "bets as it would only with cards that are on the board")
+            return FalseClaimError(hidden, "bets so with cards that the board leaves it")
         state, action = State.replay(self._game, hand.betting).history()[turn]
         where = f"after {state.betting}" if state.betting else "first"
         return FalseClaimError(state.actor ^ hand.first, f"plays {action} {where}")

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import secrets
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
@@ -9,12 +10,14 @@ from time import monotonic, time
 from typing import Any, TextIO, TypeVar
 
 from lethe.agent.guard import PlayerError
+from lethe.agent.offers import Offer
 from lethe.files.lines import write_error, write_line
 from lethe.game import Action, Deal, Game, InputError, State, View
 from lethe.game.logs.lines import check_name, score_line
 from lethe.matchserver.dealer.clock import Clock, TimeLimits
 from lethe.matchserver.dealer.seat import Seat, SeatError, Sitting
 from lethe.matchserver.dealer.transactions import Transaction
+from lethe.native.players import Offered, draw
 from lethe.native.table import Table
 
 MAX_WARNINGS = 20  # for each seat; later faults are only counted
@@ -36,6 +39,7 @@ class Dealer:
     `log` gets the STATE and SCORE lines, `transactions` a line for each action, and `trace` every
     message to and from a socket; those two must be real files. The actions in `resume` are played
     first, unseen by the players and by the files. The caller closes the files and the seats.
+    `draw_seeds` are for the offers of each seat, whose player must not know its own.
     """
 
     def __init__(
@@ -51,6 +55,7 @@ class Dealer:
         trace: TextIO | None = None,
         resume: Iterable[Transaction] = (),
         keep_betting: bool = False,
+        draw_seeds: Sequence[int] = (),
         notices: bool = False,
         warn: Callable[[str], None] = _log_warning,
     ) -> None:
@@ -61,6 +66,8 @@ class Dealer:
         self.most_warnings: float = MAX_WARNINGS
         self.last_asked: View | None = None  # Of the last turn that it had to judge.
         self.betting: list[str] = []  # Of each hand, if it is kept.
+        self.offers: dict[int, list[Offered]] = {}  # By hand, likewise.
+        self._draw_seeds = draw_seeds or [secrets.randbits(64) for _ in seats]
         self._game, self._seats, self._hands = game, list(seats), hands
         self._limits, self._warn, self._past = limits, warn, iter(resume)
         self._log, self._transactions, self._trace = log, transactions, trace
@@ -222,6 +229,8 @@ class Dealer:
             cause = f"ran out of time in hand {view.hand} (the limit is {limit})"
             raise self._failure(index, cause) from None
 
+        if isinstance(choice, Offer):
+            choice = self._draw(index, view, choice)
         action = state.nearest_legal(choice)
         if action.kind != choice.kind or (action.size and action.size != choice.size):
             where = f"in hand {view.hand} after {state.betting!r}"
@@ -232,6 +241,11 @@ class Dealer:
             now = time()
             write_line(self._transactions, str(Transaction(action, view.hand, now - seconds, now)))
         return action, seconds
+
+    def _draw(self, index: int, view: View, offer: Offer) -> Action:
+        if self._table.fields.kept.wanted:
+            self.offers.setdefault(view.hand, []).extend(offer.as_played(view.state))
+        return offer.drawn(draw(self._draw_seeds[index], view.hand, view.state.action_count))
 
     def _lend(self) -> None:
         for index, seat in enumerate(self._seats):

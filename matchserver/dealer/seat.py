@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from lethe.agent.guard import call_player, is_action
+from lethe.agent.offers import Offer
 from lethe.agent.player import Player
 from lethe.game import Action, Game, LetheError, View
 from lethe.matchserver.dealer.clock import Clock, TimeLimits
@@ -63,7 +64,7 @@ class Seat(ABC):
     def show(self, view: View) -> None:  # noqa: B027
         """Take a state that it watches. It may be held back until `flush`."""
 
-    def act(self, view: View, deadline: float) -> Action:
+    def act(self, view: View, deadline: float) -> Action | Offer:
         """The player's choice, legal or not. It may raise `TimeoutError` at the deadline."""
         raise NotImplementedError
 
@@ -114,7 +115,7 @@ class PlayerSeat(Seat):
     def show(self, view: View) -> None:
         call_player(self._player.end_hand, view)
 
-    def act(self, view: View, deadline: float) -> Action:
+    def act(self, view: View, deadline: float) -> Action | Offer:
         table = self._table
         table.flush_all()
         if self.timed:
@@ -122,5 +123,7 @@ class PlayerSeat(Seat):
         choice = call_player(self._player.act, view)
         if is_action(choice):
             return choice
+        if offer := Offer.of(choice):
+            return offer
         table.warn(f"returned {reprlib.repr(choice)}, which is not an action; changed to a call")
         return Action.call()

@@ -7,6 +7,7 @@ from itertools import permutations
 
 from lethe.game.gamefile import game_name
 from lethe.matchserver.crosstable import Crosstable, Pair, Standing
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.rankings import RESAMPLES
 
 _BASES = {
@@ -14,6 +15,12 @@ _BASES = {
     "blocks": "runs of deals as samples, where a pairing played the same cards again",
     "matches": "whole matches as samples, where a player may have adapted or the seat order varied",
 }
+_GRIDS = {
+    Estimator.RAW: ("crosstable", "Winnings of the row player, mb/h"),
+    Estimator.ALL_IN_EQUITY: ("equity", "With all-ins scored by equity, mb/h"),
+    Estimator.AIVAT: ("aivat", "With luck taken out by AIVAT, mb/h"),
+}
+_COLUMNS = {Estimator.ALL_IN_EQUITY: "by equity", Estimator.AIVAT: "by AIVAT"}
 _MAX_LISTED = 5
 _MANY_PLAYERS = 12
 
@@ -32,6 +39,7 @@ class Grid:
     title: str
     header: list[str]
     rows: list[list[Cell]]
+    key: str = ""  # What a link to it names.
 
 
 def printable(text: str) -> str:
@@ -46,36 +54,27 @@ def headline(crosstable: Crosstable) -> str:
     return f"{hands:,} hands of {name}, {game.players} seats, big blind {game.big_blind}"
 
 
-def is_adjusted(crosstable: Crosstable) -> bool:
-    return any(pair.adjusted_mean is not None for pair in crosstable.pair_rows)
-
-
 def crosstable_grids(crosstable: Crosstable) -> list[Grid]:
-    """The crosstable, and the same by all-in equity if the results have it.
+    """The crosstable, by each estimator that the results have.
 
     Many players at larger tables, or many who never met, leave no square that could be read.
     """
     if _is_unwieldy(crosstable):
         return []
-    grids = [_crosstable_grid(crosstable, "Winnings of the row player, mb/h", adjusted=False)]
-    if is_adjusted(crosstable):
-        grids.append(
-            _crosstable_grid(crosstable, "With all-ins scored by equity, mb/h", adjusted=True)
-        )
-    return grids
+    return [_crosstable_grid(crosstable, estimator) for estimator in crosstable.estimators]
 
 
 def standings_grid(crosstable: Crosstable) -> Grid:
     rows, digits = crosstable.standing_rows, _decimals(crosstable)
-    by_pairing = [_rate(row, digits, adjusted=False) for row in rows]
+    by_pairing = [_rate(row, digits, Estimator.RAW) for row in rows]
     pooled = [rate_cell(row.pooled_mean, row.pooled_ci95, digits) for row in rows]
-    equity = [_rate(row, digits, adjusted=True) for row in rows]
+    others = {name: [_rate(row, digits, each) for row in rows] for each, name in _COLUMNS.items()}
     if not _rates_differ(crosstable):
-        rates = {"mb/h": pooled if crosstable.pooled else by_pairing, "by equity": equity}
+        rates = {"mb/h": pooled if crosstable.pooled else by_pairing, **others}
     elif crosstable.pooled:
-        rates = {"pooled mb/h": pooled, "by pairing": by_pairing, "by equity": equity}
+        rates = {"pooled mb/h": pooled, "by pairing": by_pairing, **others}
     else:
-        rates = {"mb/h": by_pairing, "by equity": equity, "pooled": pooled}
+        rates = {"mb/h": by_pairing, **others, "pooled": pooled}
     columns = {
         "player": [Cell(printable(row.player)) for row in rows],
         "hands": [Cell(f"{row.hands:,}") for row in rows],
@@ -111,6 +110,8 @@ def explanations(crosstable: Crosstable) -> list[str]:
         )
         if crosstable.pooled:
             lines.append("The bankroll places go by the pooled rate, and the run-off by pairings.")
+    if Estimator.AIVAT in crosstable.estimators:
+        lines.append("AIVAT estimates the same rate with less noise. The places go by raw chips.")
     lines.append(f"A percentage says how often {RESAMPLES:,} resamples gave the same place.")
     return lines
 
@@ -174,10 +175,10 @@ def _some(items: list[str]) -> str:
     return "; ".join(items[:_MAX_LISTED]) + (f"; and {more} more" if more > 0 else "")
 
 
-def _crosstable_grid(crosstable: Crosstable, title: str, adjusted: bool) -> Grid:
+def _crosstable_grid(crosstable: Crosstable, estimator: Estimator) -> Grid:
     digits = _decimals(crosstable)
     cells = {
-        (row.player, row.opponent): _rate(row, digits, adjusted) for row in crosstable.pair_rows
+        (row.player, row.opponent): _rate(row, digits, estimator) for row in crosstable.pair_rows
     }
     failed = defaultdict(set)
     for failure in crosstable.results.failures:
@@ -192,7 +193,8 @@ def _crosstable_grid(crosstable: Crosstable, title: str, adjusted: bool) -> Grid
         [Cell(printable(player)), *(cells.get((player, other), Cell()) for other in players)]
         for player in players
     ]
-    return Grid(title, ["", *map(printable, players)], rows)
+    key, title = _GRIDS[estimator]
+    return Grid(title, ["", *map(printable, players)], rows, key)
 
 
 def _rates_differ(crosstable: Crosstable) -> bool:
@@ -207,12 +209,13 @@ def _rates_differ(crosstable: Crosstable) -> bool:
 
 def _decimals(crosstable: Crosstable) -> int:
     """Enough to give the narrowest interval two figures."""
-    narrowest = min((pair.ci95 for pair in crosstable.pair_rows if pair.ci95), default=10)
+    widths = (width for pair in crosstable.pair_rows for width in (pair.ci95, pair.aivat_ci95))
+    narrowest = min(filter(None, widths), default=10)
     return (narrowest < 10) + (narrowest < 1)
 
 
-def _rate(row: Pair | Standing, digits: int, adjusted: bool) -> Cell:
-    mean, ci95 = (row.adjusted_mean, row.adjusted_ci95) if adjusted else (row.mean, row.ci95)
+def _rate(row: Pair | Standing, digits: int, estimator: Estimator) -> Cell:
+    mean, ci95 = (getattr(row, estimator.prefix + key) for key in ("mean", "ci95"))
     return rate_cell(mean, ci95, digits)
 
 

@@ -15,17 +15,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lethe.agent.hosted import Draws
 from lethe.game import Game
 from lethe.game.gamefile import game_name
 from lethe.game.logs.lines import header_line
 from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.seat import NativeSeat, Seat, SeatError
 from lethe.matchserver.play.entrants import Entrant
-from lethe.matchserver.play.keyed import cards_label, deal_cards, player_seed, table_order
+from lethe.matchserver.play.keyed import (
+    cards_label,
+    deal_cards,
+    draw_seed,
+    player_seed,
+    table_order,
+)
 from lethe.matchserver.play.seating import Played, equity_payoffs, play_seating
 from lethe.matchserver.seats.opening import Links, Opener
 from lethe.matchserver.seats.resident import HostedJob, Opponent
 from lethe.matchserver.seats.sandbox import Confinement
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.summary import MatchSummary, summarise
 
 GAME_FILE = "match.game"  # What a log's header names, unless the game is a bundled one.
@@ -44,7 +52,7 @@ class Match:
     number: int
     deals: int
     logged: bool = False
-    all_in_equity: bool = False
+    estimators: tuple[Estimator, ...] = (Estimator.RAW,)  # A run stops on the last.
     limits: TimeLimits = field(default_factory=TimeLimits)
     retries: int = 0  # How often each player may be started again after a failure.
     confinement: Confinement = field(default_factory=Confinement)
@@ -53,6 +61,10 @@ class Match:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(entrant.name for entrant in self.entrants)
+
+    @property
+    def has_aivat(self) -> bool:
+        return Estimator.AIVAT in self.estimators
 
     @property
     def order(self) -> Seating:
@@ -114,14 +126,15 @@ class _Duplicate:
             pairs = zip(by_seat, self._seatings, strict=True)
             return np.array([np.take(row, np.argsort(seating), -1) for row, seating in pairs])
 
-        adjusted = (equity_payoffs(match.game, self._cards, each) for each in played)
         seconds = by_player(each.seconds for each in played).sum(axis=0).round(6).tolist()
         faults = by_player(each.faults for each in played).sum(axis=0)
         summary = summarise(
             match.names,
             by_player(each.payoffs for each in played),
             cards=cards_label(match.key, match.number),
-            adjusted=by_player(adjusted) if match.all_in_equity else None,
+            estimates={
+                each: by_player(self._scored(each, played)) for each in match.estimators[1:]
+            },
             adaptive=any(kind.is_external for kind in self._kinds),
             seconds=None if all(self._natives) else seconds,
             faults=(faults + np.array([self._failures[name] for name in match.names])).tolist(),
@@ -130,6 +143,15 @@ class _Duplicate:
         if unplayed or match.order:
             return replace(summary, order=match.order, unplayed=unplayed, duplicate=not unplayed)
         return summary
+
+    def _scored(self, estimator: Estimator, played: list[Played]) -> Iterable[ArrayLike]:
+        game = self._match.game
+        if estimator == Estimator.ALL_IN_EQUITY:
+            return (equity_payoffs(game, self._cards, each) for each in played)
+        from lethe.matchserver.aivat import matches  # It brings in the solver.
+
+        aivat = matches.aivat_for(game, self._kinds)
+        return matches.aivat_payoffs(aivat, self._cards, self._seatings, played)
 
     def _play_seating(self, index: int) -> Played:
         match = self._match
@@ -146,7 +168,8 @@ class _Duplicate:
             self._may_return,
             log,
             limits=match.limits,
-            keep_betting=match.all_in_equity,
+            keep_betting=len(match.estimators) > 1,
+            draw_seeds=[self._draw_seed(index, player) for player in self._seatings[index]],
             warn=self._outcome.warnings.append,
         )
         if log and played.hands:
@@ -162,6 +185,9 @@ class _Duplicate:
 
     def _seed(self, index: int, player: int) -> int:
         return player_seed(self._match.key, self._match.number, index, self._match.names[player])
+
+    def _draw_seed(self, index: int, player: int) -> int:
+        return draw_seed(self._match.key, self._match.number, index, self._match.names[player])
 
     @contextmanager
     def _open_seat(self, index: int, seat: int) -> Iterator[Seat]:
@@ -193,4 +219,5 @@ class _Duplicate:
             if (native := self._natives[other])
         }
         spec, seed = self._kinds[player].spec, self._seed(index, player)
-        return HostedJob(spec, match.game, seed, opponents, self._cards.tobytes(), match.limits)
+        cards, draws = self._cards.tobytes(), Draws(self._draw_seed(index, player), match.has_aivat)
+        return HostedJob(spec, match.game, seed, opponents, cards, match.limits, draws)

@@ -33,6 +33,11 @@ def player_seed(key: int, match: int, seating: int, name: str) -> int:
     return int.from_bytes(_stream(key, f"player {match} {seating} {name}", 8), "little")
 
 
+def draw_seed(key: int, match: int, seating: int, name: str) -> int:
+    """For the dealer's draws from what a player offers. The player is never told it."""
+    return int.from_bytes(_stream(key, f"draws {match} {seating} {name}", 8), "little")
+
+
 def cards_label(key: int, match: int) -> str:
     """A name that matches share, across result folders too, when they share their cards."""
     return _stream(key, f"label {match}", 8).hex()

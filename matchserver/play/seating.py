@@ -1,8 +1,8 @@
 """One seating: a pass through a match's deals, which goes on past a player's failure."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TextIO
 
 import numpy as np
@@ -14,6 +14,7 @@ from lethe.game.logs.lines import format_chips
 from lethe.matchserver.dealer.dealer import Dealer, replay
 from lethe.matchserver.dealer.seat import NativeSeat, Seat, SeatError
 from lethe.native.allin import all_in_payoffs
+from lethe.native.players import Offered
 from lethe.native.shuffle import Deals
 from lethe.native.table import NativePlayer
 
@@ -27,6 +28,14 @@ class Played:
     betting: Sequence[str]  # Of each hand, if it was asked for. A forfeited hand's is empty.
     seconds: Sequence[float]  # By seat, as are the faults.
     faults: Sequence[int]
+    forfeited: Mapping[int, str] = field(default_factory=dict)  # By hand: the betting until then.
+    offers: Mapping[int, Sequence[Offered]] = field(default_factory=dict)  # By hand.
+
+    def hand(self, number: int) -> tuple[str, Sequence[Offered]] | None:
+        """Its betting, up to any failure, and what was offered in it. None if it was not played."""
+        if number >= self.hands:
+            return None
+        return self.forfeited.get(number, self.betting[number]), self.offers.get(number, ())
 
     @staticmethod
     def nothing(deals: int, seats: int) -> "Played":
@@ -52,6 +61,7 @@ def play_seating(
         dealer = Dealer(game, seats, len(cards), log=log, notices=True, **options)
         payoffs = np.frombuffer(dealer.deal(cards.tobytes())).reshape(len(cards), -1)
         absent: list[int] = []
+        forfeited: dict[int, str] = {}
         going_on, forfeit = True, False
         while True:
             try:
@@ -62,6 +72,8 @@ def play_seating(
                 holders[error.seat].close()
                 going_on &= may_return(error)
                 forfeit |= dealer.in_hand
+                if dealer.in_hand:
+                    forfeited.setdefault(dealer.hands_begun - 1, dealer.state.betting)
                 absent.append(error.seat)
                 dealer.reseat(error.seat, NativeSeat(error.name, _STAND_IN, 0))
                 continue
@@ -73,7 +85,15 @@ def play_seating(
                 dealer.reseat(seat, holders[seat].enter_context(open_seat(seat)))
             absent, forfeit = [], False
         dealer.finish()
-        return Played(payoffs, dealer.hands_begun, dealer.betting, dealer.seconds, dealer.faults)
+        return Played(
+            payoffs,
+            dealer.hands_begun,
+            dealer.betting,
+            dealer.seconds,
+            dealer.faults,
+            forfeited,
+            dealer.offers,
+        )
 
 
 def _forfeit(

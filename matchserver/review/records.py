@@ -46,7 +46,7 @@ class Recorder(Collector):
     def __init__(
         self, wanted: list[str], renamings: Mapping[Path, Renaming], store: Store, trusting: bool
     ) -> None:
-        super().__init__(adjusted=False, trusting=trusting)
+        super().__init__(all_in_equity=False, trusting=trusting)
         self.names: set[str] = set()  # Of all who were seen.
         self._wanted, self._store = wanted, store
         self._renamings = {

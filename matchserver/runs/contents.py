@@ -62,6 +62,7 @@ class Manifest(BaseModel):
     key: str = Field(pattern="^-?[0-9]+$")  # As text, since few JSON readers keep 128 bits.
     match_hands: int = Field(gt=0)
     all_in_equity: bool
+    aivat: bool = False
     players: dict[str, Identity] = {}
     failures: list[StoredFailure] = []  # Of matches in which no hand was dealt.
     capped: list[Names] = []

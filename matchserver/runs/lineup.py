@@ -26,6 +26,7 @@ from lethe.matchserver.runs.folder import Folder
 from lethe.matchserver.runs.lengths import default_match_hands, goal
 from lethe.matchserver.runs.schedule import Schedule, schedule
 from lethe.matchserver.seats.sandbox import Confinement
+from lethe.matchserver.statistics.estimators import chosen_estimators
 
 Pairing = tuple[Entrant, ...]
 
@@ -45,6 +46,10 @@ class Lineup:
         began_as = read_manifest(out).began_as if is_result_folder(out) else VERSION
         entries = read_entries(plan.players, base, by_file=began_as >= 2)
         game = _choose_game(plan, entries, base)
+        if plan.aivat:
+            from lethe.matchserver.aivat.scoring import check_game  # It brings in the solver.
+
+            check_game(game)
         entrants, unfit = [_entrant(plan, entry, game) for entry in entries], {}
         for entry, entrant in zip(entries, entrants, strict=True):
             try:
@@ -68,6 +73,7 @@ class Lineup:
             key=str(random_key() if plan.seed is None else plan.seed),
             match_hands=plan.match_hands or default_match_hands(plan, self.entrants, seats),
             all_in_equity=bool(plan.all_in_equity),
+            aivat=bool(plan.aivat),
         )
 
     def enter(self, folder: Folder) -> None:
@@ -86,7 +92,7 @@ class Lineup:
             number=0,
             deals=manifest.match_hands,
             logged=self.plan.logs or any(entrant.kind.is_external for entrant in pairing),
-            all_in_equity=manifest.all_in_equity,
+            estimators=chosen_estimators(manifest.all_in_equity, manifest.aivat),
             limits=self.plan.limits,
             retries=self.plan.retries,
             confinement=self.confinement,
@@ -157,6 +163,8 @@ def _check_settings(plan: Tournament, game: Game, folder: Folder) -> None:
         other = f"match_hands = {manifest.match_hands}"
     elif plan.all_in_equity not in (None, manifest.all_in_equity):
         other = f"all-in equity {'on' if manifest.all_in_equity else 'off'}"
+    elif plan.aivat not in (None, manifest.aivat):
+        other = f"AIVAT {'on' if manifest.aivat else 'off'}"
     else:
         return
     raise InputError(f"{folder.path} was played with {other}; keep to that, or use another folder")

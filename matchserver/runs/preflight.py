@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from lethe.game import Game
+from lethe.matchserver.aivat import DEALS_FOR_A_RANGE
 from lethe.matchserver.play.entrants import Entrant
 from lethe.matchserver.runs.lineup import Lineup
 from lethe.matchserver.runs.schedule import Schedule
@@ -40,6 +41,7 @@ def build_tables(schedules: Sequence[Schedule], progress: Progress) -> None:
     deals: Counter[str] = Counter()
     entrants = {each.name: each for schedule in schedules for each in schedule.first.entrants}
     for schedule in (each for each in schedules if each.due):
-        deals.update(dict.fromkeys(schedule.pairing, schedule.likely - schedule.done))
+        effort = DEALS_FOR_A_RANGE if schedule.first.has_aivat else 1
+        deals.update(dict.fromkeys(schedule.pairing, effort * (schedule.likely - schedule.done)))
     for name, count in deals.items():
         entrants[name].kind.prepare(count, progress)

@@ -17,6 +17,7 @@ from lethe.matchserver.statistics.stopping import SequentialTest, shortfall
 _SHARE_OF_SHORTFALL = 0.75
 _MOST_GROWTH = 4
 _SPREAD = {False: 3500, True: 20_000}  # mb; typical of a duplicate hand, by `no_limit`
+_BY_AIVAT = 0.35  # What is typically left of it.
 
 _GROWTH_BETWEEN_LOOKS = 1.04  # of a sequential test
 _MATCHES_AHEAD = 256  # that workers may play before the test has looked at those before them
@@ -62,7 +63,7 @@ class Schedule:
     def likely(self) -> int:
         """The deals that it will probably take, guessed before any are played."""
         width = self._goal.test.margin if self._goal.test else self._goal.ci
-        spread = _SPREAD[self.first.game.no_limit]
+        spread = _SPREAD[self.first.game.no_limit] * (_BY_AIVAT if self.first.has_aivat else 1)
         guess = min(1.96 * spread / width, 1e6) ** 2 / hands_per_deal(len(self.pairing))
         return max(self.expected, int(min(guess, self._goal.cap)))
 
@@ -140,8 +141,8 @@ class Schedule:
     def _shortfall(self) -> float:
         matches, first = self._matches(ceil(self._asked / self._size)), self.first
         if self._is_guarded:
-            return shortfall(matches, first.game, first.all_in_equity, self._goal.ci)
-        widest = widest_interval(matches, first.game.big_blind, first.all_in_equity)
+            return shortfall(matches, first.game, first.estimators[-1], self._goal.ci)
+        widest = widest_interval(matches, first.game.big_blind, first.estimators[-1])
         return (widest / self._goal.ci) ** 2
 
 
@@ -163,7 +164,7 @@ class SequentialSchedule(Schedule):
             waiting = min(self._unfinished, default=inf) < count
             if waiting or count > self._end or self._records[count - 1].failure:
                 return
-            verdict, evidence = test.look(self._matches(count), first.game, first.all_in_equity)
+            verdict, evidence = test.look(self._matches(count), first.game, first.estimators[-1])
             if verdict != "undecided" or count == last:
                 decision = Decision(test.player, self.pairing, test.low, test.high, verdict)
                 self.decision = StoredDecision(decision=decision, matches=count)

@@ -10,13 +10,14 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from lethe.agent.guard import PlayerError
+from lethe.agent.offers import Offer
 from lethe.game import Action, ActionKind, View
 from lethe.matchserver.dealer.seat import NOTICE_SECONDS, Sitting
 from lethe.matchserver.seats.launch import Launch
 from lethe.matchserver.seats.process import Supervised
 from lethe.matchserver.seats.quota import Quota
 from lethe.matchserver.seats.resident import HostedJob, Stage
-from lethe.native.script import NOT_AN_ACTION, Script
+from lethe.native.script import NOT_AN_ACTION, Script, take_offered
 from lethe.native.table import Table
 
 _SECONDS_BETWEEN_LOOKS = 0.05
@@ -27,6 +28,7 @@ class HostedSeat(Supervised):
         super().__init__(job.spec.name)
         self._job, self._output, self._quota = job, output, quota
         self._answer: tuple[int, int] | None = None
+        self._offered: list[tuple[int, int, int]] = []
 
     def join(self, table: Sitting, deadline: float) -> None:
         self._table, loop, seat = table, table.clock.table, table.clock.seat
@@ -56,12 +58,14 @@ class HostedSeat(Supervised):
 
     def take_back(self, table: Table, seat: int, is_actor: bool) -> None:
         if is_actor:
-            self._answer = table.take_answer(seat)
+            self._offered, self._answer = take_offered(table, seat)
 
-    def act(self, view: View, deadline: float) -> Action:
-        """The loop has stopped at an answer that is illegal or late, or at the script's end."""
+    def act(self, view: View, deadline: float) -> Action | Offer:
+        """The loop has stopped at an offer, an illegal or late answer, or the script's end."""
         if self._answer is None:
             raise TimeoutError if self._late else PlayerError(f"had stopped by hand {view.hand}")
+        if offer := Offer.checked(self._offered):
+            return offer
         kind, size = self._answer
         if 0 <= kind < NOT_AN_ACTION:
             return Action(ActionKind(kind), size)

@@ -13,7 +13,7 @@ from math import inf
 
 from lethe.agent.client import play_match
 from lethe.agent.guard import PlayerError, call_player
-from lethe.agent.hosted import play_hosted
+from lethe.agent.hosted import Draws, play_hosted
 from lethe.agent.player import Player
 from lethe.agent.spec import PlayerSpec, kind_of, kinds
 from lethe.game import Game, LetheError
@@ -55,7 +55,7 @@ class SocketJob:
             player, stream = _load(self.spec), socket.socket(fileno=os.dup(handle))
             stream.sendall(b"#")  # It has loaded. The dealer takes this for the connection.
             if self.seed is not None:
-                play_match(player, self.game, stream, self.seed)
+                play_match(player, self.game, stream, self.seed, dealer_draws=True)
 
 
 class Stage(IntEnum):
@@ -83,6 +83,7 @@ class HostedJob:
     opponents: dict[int, Opponent]  # By seat. The one that is missing is the bot's.
     cards: bytes
     limits: TimeLimits
+    draws: Draws
     first: int = 0
     seconds_used: float = 0.0
 
@@ -119,6 +120,6 @@ class HostedJob:
                 begin(Stage.STARTING, self.limits.response)
                 call_player(player.start, game, self.seed)
                 begin(Stage.PLAYING, inf)
-                call_player(play_hosted, player, game, table, seat, script, self.cards)
+                call_player(play_hosted, player, game, table, seat, script, self.cards, self.draws)
             finally:
                 begin(script.fields.stage, EXIT_SECONDS)

@@ -13,6 +13,7 @@ from time import monotonic
 from typing import TypeVar
 
 from lethe.agent.guard import PlayerError
+from lethe.agent.offers import OFFER_MARK, Offer
 from lethe.game import Action, InputError, LetheError, View
 from lethe.game.connection import Connection, LineTooLongError, wait
 from lethe.game.protocol import COMMENT_MARKS, format_view, parse_reply
@@ -38,7 +39,7 @@ class ProtocolSeat(Seat):
     are held back while the actor takes less than `HOLD_SECONDS`, and share a later packet.
     """
 
-    tells_time = False  # Only our own client wants to hear `View.seconds_left`.
+    tells_time = False  # Only our own client hears `View.seconds_left`, and makes offers.
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -90,7 +91,7 @@ class ProtocolSeat(Seat):
         if is_actor:
             self.connection.feed(table.take_received())
 
-    def act(self, view: View, deadline: float) -> Action:
+    def act(self, view: View, deadline: float) -> Action | Offer:
         """The hand loop has queued the state, and may have read some of the reply."""
         self._send(deadline)
         while True:
@@ -105,8 +106,10 @@ class ProtocolSeat(Seat):
             self._skipped.clear()
             self._skipped_bytes = 0
         if action is None:
-            text = _quote(reply.removeprefix(format_view(view) + ":"))
-            self._table.warn(f"sent {text}, which is not an action; changed to a call")
+            text = reply.removeprefix(format_view(view) + ":")
+            if self.tells_time and text[:1] == OFFER_MARK and (offer := Offer.parse(text[1:])):
+                return offer
+            self._table.warn(f"sent {_quote(text)}, which is not an action; changed to a call")
         return action or Action.call()
 
     def flush(self) -> None:

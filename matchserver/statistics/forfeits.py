@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from lethe.game import Game
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.summary import MatchSummary, Winnings
 
 
@@ -19,22 +21,21 @@ def with_forfeits(
     """
     hands, fold = sum(match.hands for match in pairing), -sum(game.blinds) / game.players
 
-    def shifted(match: MatchSummary, column: str) -> tuple[Winnings, ...] | None:
-        if getattr(match, column) is None:
-            return None
-        loss = losses[column] * match.hands / match.deals  # For each deal.
+    def shifted(match: MatchSummary, estimator: Estimator) -> tuple[Winnings, ...]:
+        loss = losses[estimator] * match.hands / match.deals  # For each deal.
         deals = np.diff([*range(0, match.deals, match.block), match.deals])
         gains = [-1 if name == player else 1 / (game.players - 1) for name in match.players]
         return tuple(
             replace(won, blocks=tuple((won.blocks + gain * loss * deals).tolist()))
-            for won, gain in zip(getattr(match, column), gains, strict=True)
+            for won, gain in zip(match.columns[estimator], gains, strict=True)
         )
 
+    def forfeiting(match: MatchSummary) -> MatchSummary:
+        columns: Any = {each.value: shifted(match, each) for each in match.columns}
+        return replace(match, **columns)
+
     losses = {}
-    for column, adjusted in (("raw", False), ("adjusted", True)):
-        rate = sum(sum(match.winnings(player, adjusted).blocks) for match in pairing) / hands
-        losses[column] = max(rate - fold, 0) * unplayed / (hands + unplayed)
-    return [
-        replace(match, raw=shifted(match, "raw") or (), adjusted=shifted(match, "adjusted"))
-        for match in pairing
-    ]
+    for estimator in Estimator:
+        rate = sum(sum(match.scored(player, estimator).blocks) for match in pairing) / hands
+        losses[estimator] = max(rate - fold, 0) * unplayed / (hands + unplayed)
+    return list(map(forfeiting, pairing))

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.student import t95
 from lethe.matchserver.statistics.summary import MatchSummary
 
@@ -47,10 +48,10 @@ class Samples:
             self.count += -(-length // self._width[cards])
 
     def totals(
-        self, matches: Sequence[MatchSummary], player: str, adjusted: bool = False
+        self, matches: Sequence[MatchSummary], player: str, estimator: Estimator = Estimator.RAW
     ) -> tuple[Floats, Floats]:
         """The player's chips and hands in each sample."""
-        sums = [match.winnings(player, adjusted).blocks for match in matches]
+        sums = [match.scored(player, estimator).blocks for match in matches]
         lengths = np.array([len(blocks) for blocks in sums])
         facts = [
             (self._offset[m.cards], self._width[m.cards], m.first, m.deals, m.block)
@@ -97,15 +98,18 @@ def shared_samples(pairings: Sequence[Pairing]) -> Samples:
 
 
 def estimate(
-    matches: Iterable[MatchSummary], player: str, big_blind: int, adjusted: bool = False
+    matches: Iterable[MatchSummary],
+    player: str,
+    big_blind: int,
+    estimator: Estimator = Estimator.RAW,
 ) -> Estimate:
     """The player's win rate, in which each pairing counts alike however long it played."""
     pairings = list(by_pairing(matches).values())
-    parts = [_pairing_estimate(pairing, player, big_blind, adjusted) for pairing in pairings]
+    parts = [_pairing_estimate(pairing, player, big_blind, estimator) for pairing in pairings]
     if len(parts) == 1:
         return parts[0]
     samples = shared_samples(pairings)
-    residuals = [_residuals(*samples.totals(pairing, player, adjusted)) for pairing in pairings]
+    residuals = [_residuals(*samples.totals(pairing, player, estimator)) for pairing in pairings]
     return Estimate(
         hands=sum(part.hands for part in parts),
         mean=sum(part.mean for part in parts) / len(parts),
@@ -114,11 +118,13 @@ def estimate(
     )
 
 
-def widest_interval(pairing: Pairing, big_blind: int, adjusted: bool = False) -> float:
+def widest_interval(
+    pairing: Pairing, big_blind: int, estimator: Estimator = Estimator.RAW
+) -> float:
     """The largest half-width in mb/h among one pairing's players, which `--ci` stops on."""
     if not pairing:
         return inf
-    return max(estimate(pairing, name, big_blind, adjusted).ci95 for name in pairing[0].players)
+    return max(estimate(pairing, name, big_blind, estimator).ci95 for name in pairing[0].players)
 
 
 def _has_enough_matches(pairing: Pairing) -> bool:
@@ -126,11 +132,11 @@ def _has_enough_matches(pairing: Pairing) -> bool:
 
 
 def _pairing_estimate(
-    pairing: Pairing, player: str, big_blind: int, adjusted: bool, basis: Basis | None = None
+    pairing: Pairing, player: str, big_blind: int, estimator: Estimator, basis: Basis | None = None
 ) -> Estimate:
     """A ratio estimator, since samples differ in size. Its scatter is Σ(chips - rate·hands)²."""
     basis = basis or basis_of(pairing)
-    winnings = [match.winnings(player, adjusted) for match in pairing]
+    winnings = [match.scored(player, estimator) for match in pairing]
     hands = sum(match.hands for match in pairing)
     rate = sum(sum(won.blocks) for won in winnings) / hands
     if basis == "groups":
@@ -144,16 +150,16 @@ def _pairing_estimate(
         chips = np.array([sum(won.blocks) for won in winnings])
         variance, freedom = _variance_over_orders(pairing, chips)
     else:
-        totals = Samples(pairing, basis == "matches").totals(pairing, player, adjusted)
+        totals = Samples(pairing, basis == "matches").totals(pairing, player, estimator)
         freedom = int(np.count_nonzero(totals[1])) - 1
         variance = float(np.square(_residuals(*totals)).sum()) * (freedom + 1) / max(freedom, 1)
     width = t95(freedom) * sqrt(variance) / hands if freedom else inf
     return Estimate(hands, 1000 * rate / big_blind, 1000 * width / big_blind, basis)
 
 
-def width_by_deals(pairing: Pairing, player: str, big_blind: int, adjusted: bool) -> float:
+def width_by_deals(pairing: Pairing, player: str, big_blind: int, estimator: Estimator) -> float:
     """The half-width that the luck of the deals alone gives."""
-    return _pairing_estimate(pairing, player, big_blind, adjusted, "groups").ci95
+    return _pairing_estimate(pairing, player, big_blind, estimator, "groups").ci95
 
 
 def _has_every_order_twice(pairing: Pairing) -> bool:

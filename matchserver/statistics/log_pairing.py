@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.game.logs.sources import warn
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.summary import MatchSummary, block_size, winnings_of
 
 _PROBE = 16  # A seating's first hands, by which its likes are looked up.
@@ -20,12 +21,12 @@ _LABEL = "log "  # What `cards` starts with.
 _COUNT_BITS = 6  # How often a player held each of up to ten positions fits in 64 bits.
 
 
-def hand_type(players: int, adjusted: bool) -> np.dtype[np.void]:
+def hand_type(players: int, estimators: Sequence[Estimator]) -> np.dtype[np.void]:
     """What is kept of each logged hand: 22 bytes for two players. Arrays go by sorted name.
 
     Single precision holds whole chips exactly up to 16 million, and the rest to seven figures.
     """
-    chips = [(name, "f4", players) for name in ("raw", "adjusted")[: 1 + adjusted]]
+    chips = [(each.value, "f4", players) for each in estimators]
     keys = [(name, "u4") for name in ("number", "hole_hash", "text_hash")]
     return np.dtype([*keys, ("position", "u1", players), *chips])
 
@@ -157,12 +158,12 @@ def _summaries(table: list[LoggedSeating], cards: str, blocks: int) -> Iterator[
         chosen = kinds == kind
         count = int(np.count_nonzero(chosen))
         block = block_size(count, blocks)
-        columns = {
+        columns: Any = {
             name: tuple(
                 winnings_of(deals.chips(name, player)[chosen], block)
                 for player in range(len(table[0].players))
             )
-            for name in ("raw", "adjusted")
+            for name in map(str, Estimator)
             if name in (table[0].hands.dtype.names or ())
         }
         yield MatchSummary(
@@ -171,10 +172,9 @@ def _summaries(table: list[LoggedSeating], cards: str, blocks: int) -> Iterator[
             deals=count,
             seatings=abs(kind),
             block=block,
-            raw=columns["raw"],
-            adjusted=columns.get("adjusted"),
             duplicate=kind > 0,
             first=first,
+            **columns,
         )
         first += count
 

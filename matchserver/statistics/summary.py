@@ -1,11 +1,14 @@
 """What is kept of a finished match: enough for every table and interval, and no row per hand."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from lethe.matchserver.statistics.estimators import Estimator
 
 BLOCKS = 64
 
@@ -40,6 +43,7 @@ class MatchSummary:
     first: int = 0  # The number of deals of `cards` that come before these.
     order: tuple[int, ...] = ()  # The players round the table, if matches differ in that.
     unplayed: int = 0  # Hands that a failure cut off. They add nothing to the blocks.
+    aivat: tuple[Winnings, ...] | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.players)) != len(self.players) or len(self.players) < 2:
@@ -50,10 +54,10 @@ class MatchSummary:
             raise ValueError("first must not be negative")
         if not 0 <= self.unplayed < self.deals * self.seatings:
             raise ValueError("a match needs a hand that was played")
-        for column in (self.raw, self.adjusted, self.seconds, self.faults):
+        for column in (*self.columns.values(), self.seconds, self.faults):
             if column is not None and len(column) != len(self.players):
                 raise ValueError("a match needs one figure of each kind for each player")
-        for winnings in self.raw + (self.adjusted or ()):
+        for winnings in chain.from_iterable(self.columns.values()):
             if len(winnings.blocks) != -(-self.deals // self.block):
                 raise ValueError("the blocks of a match do not cover its deals")
             if winnings.scatter < 0 or not np.isfinite([*winnings.blocks, winnings.scatter]).all():
@@ -67,9 +71,18 @@ class MatchSummary:
     def pairing(self) -> frozenset[str]:
         return frozenset(self.players)
 
+    @property
+    def columns(self) -> dict[Estimator, tuple[Winnings, ...]]:
+        """By each estimator that scored the match."""
+        return {each: column for each in Estimator if (column := getattr(self, each)) is not None}
+
     def winnings(self, player: str, adjusted: bool = False) -> Winnings:
-        """A player's chips. A match that has no adjusted figures gives its raw ones."""
-        column = self.adjusted if adjusted and self.adjusted else self.raw
+        """A player's raw chips, or those with early all-ins scored by their equity."""
+        return self.scored(player, Estimator.ALL_IN_EQUITY if adjusted else Estimator.RAW)
+
+    def scored(self, player: str, estimator: Estimator) -> Winnings:
+        """A player's chips. A match that was not scored by the estimator gives its raw ones."""
+        column: tuple[Winnings, ...] = getattr(self, estimator) or self.raw
         return column[self.players.index(player)]
 
 
@@ -78,12 +91,13 @@ def summarise(
     payoffs: ArrayLike,
     *,
     cards: str,
-    adjusted: ArrayLike | None = None,
+    estimates: Mapping[Estimator, ArrayLike] | None = None,
     adaptive: bool = True,
     seconds: Sequence[float] | None = None,
     faults: Sequence[int] | None = None,
 ) -> MatchSummary:
     """Summarise chips of shape (seatings, deals, players), whose last axis follows `players`.
+    `estimates` has the same by other estimators.
 
     >>> match = summarise(["a", "b"], [[[10, -10], [-5, 5]], [[-10, 10], [20, -20]]], cards="0")
     >>> match.hands, match.winnings("a").blocks
@@ -93,19 +107,19 @@ def summarise(
     if chips.ndim != 3 or not chips.size:
         raise ValueError(f"payoffs must have shape (seatings, deals, players), not {chips.shape}")
     seatings, deals, _ = chips.shape
-    block = block_size(deals)
+    block, scored = block_size(deals), {**(estimates or {}), Estimator.RAW: chips}
+    columns: Any = {key.value: _winnings(np.asarray(each), block) for key, each in scored.items()}
     return MatchSummary(
         players=tuple(players),
         cards=cards,
         deals=deals,
         seatings=seatings,
         block=block,
-        raw=_winnings(chips, block),
-        adjusted=None if adjusted is None else _winnings(np.asarray(adjusted), block),
         adaptive=adaptive,
         seconds=None if seconds is None else tuple(map(float, seconds)),
         faults=None if faults is None else tuple(map(int, faults)),
         duplicate=seatings > 1,
+        **columns,
     )
 
 

@@ -11,6 +11,10 @@ enum { LETHE_SCRIPT_NOTES = 20, LETHE_SCRIPT_NOTE = 80 };
 /* Beside the kinds of action. The size of a non-action is the number of the note that quotes it. */
 enum { LETHE_NOT_AN_ACTION = 3, LETHE_GO_ON = 4 };
 
+/* An answer that was drawn may follow one for each action on offer, whose kind is this much more,
+ * and whose size has the action's chance in its upper half. */
+enum { LETHE_OFFERED = 8 };
+
 /* What `lethe_script_answer` returns where it is not the player's turn. */
 enum { LETHE_HAND_OVER = -1, LETHE_ILLEGAL = -2, LETHE_SEATING_OVER = -3 };
 

@@ -16,6 +16,7 @@ from lethe.matchserver import Crosstable, Results, render
 from lethe.matchserver.output.formats import Format
 from lethe.matchserver.output.page import winnings_over_time
 from lethe.matchserver.results import Failure
+from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.summary import summarise
 
 HOSTILE = [
@@ -138,7 +139,12 @@ def test_an_unknown_format_is_refused(table):
 
 
 def test_equity_stands_beside_the_raw_figure():
-    match = summarise("ab", [[[9, -9]] * 2] * 2, adjusted=[[[2, -2]] * 2] * 2, cards="0")
+    match = summarise(
+        "ab",
+        [[[9, -9]] * 2] * 2,
+        estimates={Estimator.ALL_IN_EQUITY: [[[2, -2]] * 2] * 2},
+        cards="0",
+    )
     table = Crosstable.of(Results(load_game("limit"), (match,)))
     assert table.pairs.loc[0, ["mean", "adjusted_mean"]].tolist() == [900, 200]
     assert re.search(r"a +4 +900 ± 0 +200 ± 0", render(table))

@@ -12,7 +12,8 @@ from lethe.agent.builtin import FixedPlayer, raise_pot
 from lethe.game import Action, Deal, State, View, load_game
 from lethe.matchserver.aivat.scoring import Aivat, FalseClaimError, Hand
 from lethe.matchserver.aivat.values import curves_for
-from lethe.native.aivat import CURVES_SHAPE, Offer, Samples
+from lethe.native.aivat import CURVES_SHAPE, Samples
+from lethe.native.players import Offered
 from lethe.solver import FixedStrategy, load_recipe, train
 from lethe.solver.reading import play_in
 
@@ -58,7 +59,7 @@ def endings(by_position, deal, state, offering, cut):
     view = View.of(state, deal, state.actor)
     found = chances(by_position[state.actor], state.betting, view.hole, view.board)
     found = {action: chance for action, chance in found.items() if chance}
-    offers = [Offer(state.action_count, (a.kind, a.size), chance) for a, chance in found.items()]
+    offers = [Offered(state.action_count, (a.kind, a.size), chance) for a, chance in found.items()]
     for action, chance in found.items():
         for end, rest, later in endings(by_position, deal, state.after(action), offering, cut):
             yield end, chance * rest, offers * offering[state.actor] + later

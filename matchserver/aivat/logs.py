@@ -1,0 +1,90 @@
+"""AIVAT for logged hands, given who some of the players are."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lethe.agent.spec import Kind, PlayerSpec, kind_of, parse_player
+from lethe.game import Game, InputError
+from lethe.game.logs.hands import Hands
+from lethe.matchserver.aivat import DEALS_FOR_A_RANGE
+from lethe.matchserver.aivat.matches import aivat_for
+from lethe.matchserver.aivat.scoring import FalseClaimError, Hand, check_game
+from lethe.native.logscan import HIDDEN_CARD
+from lethe.native.shuffle import Deals
+from lethe.workers.pool import Pool
+from lethe.workers.progress import Progress
+
+
+class LogScorer:
+    """`claims` says which PLAYER each of some names is."""
+
+    def __init__(self, claims: Mapping[str, str], progress: Progress) -> None:
+        self._claims, self._progress = claims, progress
+        self._specs: dict[str, PlayerSpec] = {n: parse_player(text) for n, text in claims.items()}
+        self._hands: Counter[str] = Counter()  # So far, by name.
+
+    def chips(self, names: tuple[str, ...], hands: Hands) -> NDArray[np.float64]:
+        """[hand][position], for sound hands of one table. `names` are sorted."""
+        game = hands.game
+        check_game(game)
+        self._hands.update(dict.fromkeys(names, len(hands)))
+        kinds = [self._kind(name, game) for name in names]
+        aivat, firsts = aivat_for(game, kinds), hands.column("players")[:, 0].tolist()
+        deals, won = hands.lines["deal"][:, : game.deal_size], hands.column("payoffs")[:, 0]
+        deals = self._with_known_cards(names, hands, deals.copy())
+
+        def estimate(n: int) -> float:
+            number, betting = int(hands.lines["number"][n]), hands.field(n, "betting")
+            try:
+                return aivat.estimate(Hand(number, deals[n].tobytes(), betting, firsts[n], won[n]))
+            except FalseClaimError as error:
+                name = names[error.player]
+                raise InputError(
+                    f"{hands.where(n)}: {name} {error.deed}, which {self._claims[name]} never would"
+                ) from None
+
+        found = Pool(progress=self._progress).rows(
+            "Scoring by AIVAT",
+            np.arange(len(hands)),
+            lambda n: np.array([*map(estimate, n)], float),
+        )
+        return np.stack([found, -found], axis=1)
+
+    def check_all_were_met(self) -> None:
+        for name in (name for name in self._claims if name not in self._hands):
+            players = ", ".join(sorted(self._hands)) or "none"
+            raise InputError(f"{name}, said to be known, is not among the logs' players: {players}")
+
+    def _kind(self, name: str, game: Game) -> Kind | None:
+        if name not in self._specs:
+            return None
+        try:
+            kind = kind_of(self._specs[name].for_game(game))
+            kind.check_game(game)
+        except InputError as error:
+            raise InputError(f"{name} cannot be {self._claims[name]}: {error}") from None
+        if not kind.known(game):
+            raise InputError(
+                f"the play of {self._claims[name]} is not known: only that of lethe, of a "
+                ".strategy file, and of call, raise, fold and random is"
+            )
+        # How many hands are to come is not known, so tables are built once they would have paid.
+        kind.prepare(self._hands[name] * DEALS_FOR_A_RANGE, self._progress)
+        return kind
+
+    def _with_known_cards(self, names: tuple[str, ...], hands: Hands, deals: Deals) -> Deals:
+        """To leave out hands with hidden cards would keep mostly showdowns, and so be biased."""
+        game, players = hands.game, hands.column("players")
+        holes = deals[:, : 2 * game.hole_cards].reshape(len(hands), 2, -1)
+        is_known = np.array([name in self._specs for name in names])[players]
+        hidden = (holes == HIDDEN_CARD).any(axis=2)
+        for hand, position in np.argwhere(hidden & ~is_known)[:1].tolist():
+            raise InputError(
+                f"{hands.where(hand)}: the cards of {names[players[hand, position]]} are hidden, "
+                "and AIVAT needs those of every player that is not known"
+            )
+        deals[:, : 2 * game.hole_cards][hidden.repeat(game.hole_cards, axis=1)] = HIDDEN_CARD
+        return deals
