@@ -10,6 +10,7 @@ from lethe.files.lazy import lazy_exports
 from lethe.files.mistakes import explain_exports
 
 if TYPE_CHECKING:
+    from lethe.agent.hand_equity import equity
     from lethe.agent.openspiel import OpenSpielPlayer
     from lethe.agent.strategy_player import StrategyPlayer
 
@@ -19,13 +20,19 @@ __all__ = [
     "PlayerSpec",
     "StrategyPlayer",
     "bundled_strategy",
+    "equity",
     "load_player",
     "parse_player",
 ]
 
 # Most bots start without these, and without the numpy that a strategy needs.
 __getattr__ = lazy_exports(
-    __name__, {"openspiel": ["OpenSpielPlayer"], "strategy_player": ["StrategyPlayer"]}
+    __name__,
+    {
+        "hand_equity": ["equity"],
+        "openspiel": ["OpenSpielPlayer"],
+        "strategy_player": ["StrategyPlayer"],
+    },
 )
 
 explain_exports(__name__)
