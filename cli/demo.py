@@ -1,6 +1,5 @@
 """`lethe demo`."""
 
-import shlex
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,40 +9,48 @@ import typer
 
 from lethe.cli.output import note, progress
 
-# Both agents have 5, 25, 125 and 625 buckets by round. One spends them on remembering its earlier
-# buckets, and the other on a finer view of the present.
+# Both agents have 2, 4, 8 and 16 buckets by round, which is few enough to train in seconds. One
+# spends them on remembering its earlier buckets, and the other on a finer view of the present.
 _AGENTS = {
-    "perfect-recall": ("all", [5, 5, 5, 5]),
-    "imperfect-recall": ("nothing", [5, 25, 125, 625]),
+    "perfect-recall": ("all", [2, 2, 2, 2]),
+    "imperfect-recall": ("nothing", [2, 4, 8, 16]),
 }
 _SEED = 1
 
 
 def demo(
-    seconds: Annotated[float, typer.Option(help="Of training, for each agent.")] = 20,
-    hands: Annotated[int, typer.Option(min=1, help="For each pairing.")] = 6000,
+    seconds: Annotated[float, typer.Option(help="Of training, for each agent.")] = 6,
+    hands: Annotated[int, typer.Option(min=1, help="For each pairing.")] = 100_000,
     game: Annotated[
         Literal["limit", "royal"], typer.Option(help="Royal's 20 cards need no wait for tables.")
     ] = "limit",
+    report: Annotated[Path, typer.Option(help="Where to write the HTML report.")] = Path(
+        "lethe-demo.html"
+    ),
 ) -> None:
-    """Train two hold'em agents, and play them and two baselines in a duplicate round robin."""
+    """Train two hold'em agents, and play them, a Python bot and a baseline in a round robin."""
+    from lethe.files.atomic import atomic_write
     from lethe.matchserver import Tournament, render, run_tournament
     from lethe.solver import parse_recipe, train
 
-    separate = shlex.join([sys.executable, "-P", "-m", "lethe.cli", "play", "--game", game, "call"])
-    with TemporaryDirectory(prefix="lethe-demo-") as folder, progress() as report:
+    with TemporaryDirectory(prefix="lethe-demo-") as folder:
         players = []
-        for name, (memory, counts) in _AGENTS.items():
+        for step, (name, (memory, counts)) in enumerate(_AGENTS.items(), 1):
             recipe = parse_recipe(_recipe(game, memory, counts), Path(name))
-            note(f"Training {name}, with {recipe.information_sets:,} information sets")
+            note(f"Step {step} of 3: train {name}, on {recipe.information_sets:,} information sets")
             path = Path(folder, f"{name}.strategy")
-            train(recipe, seconds=seconds, seed=_SEED, progress=report).save(path)
+            with progress() as shown:  # Each step has bars of its own, which start from nothing.
+                train(recipe, seconds=seconds, seed=_SEED, progress=shown).save(path)
             players.append(f"{name}={path}")
-        note("Playing them against equity, and against call as a separate process over TCP")
-        players += ["equity", f"call=exec:{separate}"]
-        plan = Tournament(players=players, hands=hands, seed=_SEED)
-        table = run_tournament(plan, Path(folder, "results"), progress=report)
+        note("Step 3 of 3: play them against pairs, a ten-line Python bot, and call")
+        players += [f"pairs={Path(__file__).with_name('demo_bot.py')}", "call"]
+        with progress() as shown:
+            plan = Tournament(players=[*players], hands=hands, seed=_SEED)
+            table = run_tournament(plan, Path(folder, "results"), progress=shown)
     sys.stdout.write(render(table))
+    with atomic_write(report) as file:
+        file.write(render(table, "html").encode())
+    note(f"The report is in {report}")
     if table.results.failures:
         raise typer.Exit(1)
 

@@ -129,7 +129,9 @@ def play_and_print(
     from lethe.matchserver.report import render
     from lethe.matchserver.runs.contents import is_result_folder
     from lethe.matchserver.tournament import new_result_folder, run_tournament
+    from lethe.workers.local import allow_forks
 
+    allow_forks()
     folder = out or new_result_folder()
     try:
         with progress() as report:

@@ -12,15 +12,17 @@ from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import NoReturn
 
-import psutil
-
 _SECONDS_TO_CLEAN_UP = 3
 
 
 def _exit() -> NoReturn:
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
+    with suppress(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)  # Most workers have no children, and need not load psutil.
+        import psutil
+
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
     os._exit(0)
 
 

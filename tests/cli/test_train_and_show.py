@@ -120,4 +120,5 @@ def test_the_holdem_chart_has_suited_hands_above_the_diagonal(lethe, tmp_path):
 def test_the_demo_runs_in_a_folder_with_an_agent_py(lethe, tmp_path):
     (tmp_path / "agent.py").write_text("raise SystemExit('the wrong agent')")
     table = lethe("demo", "--game", "royal", "--seconds", 0.5, "--hands", 600).stdout
-    assert all(name in table for name in ("perfect-recall", "imperfect-recall", "equity", "call"))
+    assert all(name in table for name in ("perfect-recall", "imperfect-recall", "pairs", "call"))
+    assert ">pairs<" in (tmp_path / "lethe-demo.html").read_text(encoding="utf-8")
