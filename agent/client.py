@@ -5,7 +5,6 @@ import math
 import reprlib
 import socket
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from time import monotonic, sleep
@@ -16,7 +15,7 @@ from lethe.agent.player import Player
 from lethe.game import Action, ActionKind, Game, InputError, LetheError, State, View
 from lethe.game.connection import Connection
 from lethe.game.gamefile import game_name
-from lethe.game.protocol import COMMENT_MARKS, TIME_COMMENT, VERSION, parse_view
+from lethe.game.protocol import COMMENT_MARKS, VERSION, parse_view
 
 _RETRY_SECONDS = 0.05
 _SILENCE_SECONDS = 30.0
@@ -53,13 +52,10 @@ def connect(host: str, port: int, seconds: float = 30.0) -> socket.socket:
         sleep(_RETRY_SECONDS)
 
 
-def play_match(
-    player: Player, game: Game, stream: socket.socket, seed: int = 0, *, dealer_draws: bool = False
-) -> Score:
+def play_match(player: Player, game: Game, stream: socket.socket, seed: int = 0) -> Score:
     """Start a player, play until the dealer hangs up, and close the socket.
 
     A crash of the player is a `PlayerError`, and a sign of another game an `InputError`.
-    Only Lethe's own seat for a Python bot `dealer_draws` from the probabilities that it offers.
     """
     with stream:
         call_player(player.start, game, seed)
@@ -67,16 +63,17 @@ def play_match(
         connection.queue(VERSION)
         view, expected = None, State.start(game)
         hands, chips = 0, 0.0
-        for message, seconds_left in _messages(connection):
-            view = _read_view(game, message, view, expected, seconds_left)
+        for message in _messages(connection):
+            view = _read_view(game, message, view, expected)
             expected = view.state
             if view.state.finished:
                 hands, chips = hands + 1, chips + view.payoffs()[view.position]
                 call_player(player.end_hand, view)
             elif view.state.actor == view.position:
-                choice = call_player(player.act, view) if dealer_draws else chosen(player, view)
-                reply, expected = _reply(view.state, choice)
-                connection.queue(f"{message}:{reply}")
+                choice = chosen(player, view)
+                connection.queue(f"{message}:{written(game, choice)}")
+                action = view.state.nearest_legal(choice) if is_action(choice) else Action.call()
+                expected = _after(view.state, action)
     if view is None:
         raise LetheError("the dealer hung up before the first hand")
     if not view.state.finished:
@@ -84,9 +81,9 @@ def play_match(
     return Score(hands, chips)
 
 
-def _messages(connection: Connection) -> Iterator[tuple[str, float]]:
-    """Each state that the dealer sends, with the time for a decision in it."""
-    seconds_left, started, warned = math.inf, False, False
+def _messages(connection: Connection) -> Iterator[str]:
+    """Each state that the dealer sends."""
+    started = warned = False
     while True:
         patience = _SILENCE_SECONDS if started and not warned else math.inf
         try:
@@ -100,23 +97,18 @@ def _messages(connection: Connection) -> Iterator[tuple[str, float]]:
             logging.getLogger(__name__).warning(_SILENCE_WARNING)
             warned = True
             continue
-        if line.startswith(TIME_COMMENT):
-            with suppress(ValueError):
-                seconds_left = float(line.removeprefix(TIME_COMMENT))
-        elif line and not line.startswith(COMMENT_MARKS):
-            yield line, seconds_left
+        if line and not line.startswith(COMMENT_MARKS):
+            yield line
             started = True
 
 
-def _read_view(
-    game: Game, message: str, last: View | None, expected: State, seconds: float
-) -> View:
+def _read_view(game: Game, message: str, last: View | None, expected: State) -> View:
     """The view in a message, which within a hand must follow from the `expected` state."""
     if not message.startswith("MATCHSTATE:"):
         raise LetheError(f"this is no ACPC dealer: it sent {message[:100]!a}")
     try:
         same_hand = last and message.startswith(f"MATCHSTATE:{last.position}:{last.hand}:")
-        view = parse_view(game, message, expected if same_hand else None, seconds)
+        view = parse_view(game, message, expected if same_hand else None)
         if same_hand and not view.state.betting.startswith(expected.betting):
             raise InputError(f"in this game the betting would have begun {expected.betting!r}")
     except InputError as error:
@@ -128,12 +120,11 @@ def _read_view(
     return view
 
 
-def _reply(state: State, choice: object) -> tuple[str, State]:
-    """What to send, and the state that is sure to follow. Mistakes go through, to be counted."""
+def written(game: Game, choice: object) -> str:
+    """What to send for a player's choice. Mistakes go through, for the dealer to count."""
     if not is_action(choice):
         if offer := Offer.of(choice):
-            return f"{OFFER_MARK}{offer}", state
-        return "?" + ascii(reprlib.repr(choice))[1:-1], _after(state, Action.call())
-    sized = state.game.no_limit and choice.kind == ActionKind.RAISE
-    text = f"r{choice.size}" if sized else str(Action(choice.kind))
-    return text, _after(state, state.nearest_legal(choice))
+            return f"{OFFER_MARK}{offer}"
+        return "?" + ascii(reprlib.repr(choice))[1:-1]
+    sized = game.no_limit and choice.kind == ActionKind.RAISE
+    return f"r{choice.size}" if sized else "fcr"[choice.kind]

@@ -7,16 +7,13 @@ from typing import Any
 from lethe.agent.guard import is_action
 from lethe.agent.offers import Offer
 from lethe.agent.player import Player
-from lethe.game import Action, Deal, Game, State, View
+from lethe.agent.quick_views import Draft, States, hears_ends
+from lethe.game import Action, Deal, Game, View
 from lethe.native.players import draw
 from lethe.native.script import GO_ON, HAND_OVER, ILLEGAL, NOT_AN_ACTION, SEATING_OVER, ScriptWriter
 from lethe.native.table import Table
 
-_MOST_STATES = 1 << 16
 _LARGEST_SIZE = 2**62
-
-# A frozen dataclass takes three times as long to fill as this, whose class is then changed.
-_Draft: Any = type("_Draft", (), {"__slots__": View.__slots__})
 
 
 @dataclass(frozen=True)
@@ -41,43 +38,28 @@ def play_hosted(
     This runs for every decision of the fastest bots, so it is one flat loop on local names.
     """
     fields, (answer, betting) = table.fields, script.calls(table, seat)
-    fields.hand_by_hand = getattr(player.end_hand, "__func__", None) is not Player.end_hand
-    players, hole_cards, deal_size, sizes = (
-        game.players,
-        game.hole_cards,
-        game.deal_size,
-        game.board_sizes,
-    )
+    fields.hand_by_hand = hears_ends(player)
+    players, hole_cards, size = game.players, game.hole_cards, game.deal_size
     hidden, call, raise_ = ((),) * players, Action.call(), Action.raise_()
-    blinds = state = State.start(game)
-    known: dict[bytes, tuple[State, int]] = {}  # By betting: its state, and the board's size.
-    hand = -1
+    states, sizes, hand = States(game), game.board_sizes, -1
 
     outcome = answer(GO_ON, 0)
     while outcome != SEATING_OVER:
         if fields.hand != hand:
-            hand, state = fields.hand, blinds
-            position, deal = (
-                (seat - hand) % players,
-                tuple(cards[hand * deal_size : (hand + 1) * deal_size]),
-            )
+            hand = fields.hand
+            position, deal = (seat - hand) % players, tuple(cards[hand * size : (hand + 1) * size])
             hole = deal[position * hole_cards : (position + 1) * hole_cards]
             holes = (*hidden[:position], hole, *hidden[position + 1 :])
             board = deal[players * hole_cards :]
-        if not (found := known.get(key := betting())):
-            if len(known) > _MOST_STATES:
-                known.clear()
-            state = state.after_betting(key.decode()[len(state.betting) :])
-            found = known[key] = state, sizes[state.round]
-        state, shown = found
+        state = states[betting()]
         if outcome == HAND_OVER:
             player.end_hand(View.of(state, Deal.of(deal, players, hole_cards), position, hand))
             outcome = answer(GO_ON, 0)
             continue
 
-        view = _Draft()
+        view = Draft()
         view.state, view.position, view.hand = state, position, hand
-        view.holes, view.board, view.seconds_left = holes, board[:shown], outcome
+        view.holes, view.board, view.seconds_left = holes, board[: sizes[state.raw.round]], outcome
         view.__class__ = View
         choice: Any = player.act(view)
         if type(choice) is not Action and (offer := Offer.of(choice)):

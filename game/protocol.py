@@ -1,6 +1,5 @@
 """The messages of the ACPC protocol, version 2.0.0."""
 
-import math
 import re
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -45,9 +44,7 @@ def cards_field(holes: tuple[Cards, ...], board: Cards, board_sizes: tuple[int, 
 
 
 @explain_mistakes
-def parse_view(
-    game: Game, message: str, earlier: State | None = None, seconds_left: float = math.inf
-) -> View:
+def parse_view(game: Game, message: str, earlier: State | None = None) -> View:
     """The view in a MATCHSTATE message, which must be just what a dealer of this game would send.
 
     An `earlier` state of the hand saves replaying all of the betting.
@@ -71,7 +68,7 @@ def parse_view(
         raise InputError(f"it has no hole cards for position {position}")
     if state.showdown and not all(h or out for h, out in zip(holes, state.folded, strict=True)):
         raise InputError("in this game the hand would end in a showdown, but cards are hidden")
-    return View(state, position, hand, holes, board, seconds_left)
+    return View(state, position, hand, holes, board)
 
 
 @lru_cache(maxsize=16)

@@ -11,9 +11,9 @@ from enum import IntEnum
 from functools import partial
 from math import inf
 
-from lethe.agent.client import play_match
 from lethe.agent.guard import PlayerError, call_player
 from lethe.agent.hosted import Draws, play_hosted
+from lethe.agent.paired import play_paired
 from lethe.agent.player import Player
 from lethe.agent.spec import PlayerSpec, kind_of, kinds
 from lethe.game import Game, LetheError
@@ -55,7 +55,8 @@ class SocketJob:
             player, stream = _load(self.spec), socket.socket(fileno=os.dup(handle))
             stream.sendall(b"#")  # It has loaded. The dealer takes this for the connection.
             if self.seed is not None:
-                play_match(player, self.game, stream, self.seed, dealer_draws=True)
+                call_player(player.start, self.game, self.seed)
+                call_player(play_paired, player, self.game, stream)
 
 
 class Stage(IntEnum):
