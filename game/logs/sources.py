@@ -38,6 +38,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ta
 # With zipfile's ways to refuse a password, an unknown method and a senseless directory.
 _ZIP_DAMAGE = (*_DAMAGE, RuntimeError, ValueError)
 _MAX_LISTED = 5
+_ONE_HAND = 600  # bytes of PHH. Asking for each such file's size would cost a tenth of the time.
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,8 @@ def _files(path: Path, skipped: set[Path]) -> Iterator[tuple[Path, str, int]]:
             if entry.is_dir(follow_symlinks=False):  # A link could lead round in a circle.
                 yield from _files(Path(entry), skipped)
             elif entry.is_file() and entry.name not in unwanted:
-                yield path, entry.path.removeprefix("./"), entry.stat().st_size
+                size = _ONE_HAND if entry.name.endswith(".phh") else entry.stat().st_size
+                yield path, entry.path.removeprefix("./"), size
 
 
 def _entries(folder: Path) -> list[os.DirEntry[str]]:
@@ -131,12 +133,13 @@ def _small_text(path: str, size: int) -> str | None:
     try:
         descriptor = os.open(path, os.O_RDONLY)
         try:
-            text = os.read(descriptor, _PEEK_BYTES).decode()
+            data = os.read(descriptor, _PEEK_BYTES)
         finally:
             os.close(descriptor)
+        text = data.decode()
     except (OSError, UnicodeDecodeError):
         return None
-    return None if "\0" in text or "\r" in text else text
+    return None if len(data) == _PEEK_BYTES or "\0" in text or "\r" in text else text
 
 
 @contextmanager
