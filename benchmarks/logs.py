@@ -23,6 +23,7 @@ from lethe.matchserver import Tournament, run_tournament
 
 SAMPLE_HANDS = 100_000
 PHH_SAMPLE_HANDS = 6000
+PHH_SESSION_HANDS = 1000
 POKERKIT_HANDS = 200
 Seatings = list[list[bytes]]  # The STATE lines of each log.
 
@@ -110,6 +111,7 @@ def six_seats() -> list[list[str]]:
         players=[f"bot{number}={kind}" for number, kind in enumerate(["equity", "random"] * 3)],
         game="nolimit-6p-100bb",
         hands=PHH_SAMPLE_HANDS,
+        match_hands=PHH_SESSION_HANDS,
         seed=0,
         logs=True,
     )

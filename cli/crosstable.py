@@ -1,5 +1,6 @@
 """`lethe crosstable`"""
 
+import os
 import sys
 from typing import Annotated
 
@@ -37,6 +38,8 @@ def crosstable(
     as_json: Json = False,
 ) -> None:
     """Print who won how much from whom, with 95% intervals and both rankings."""
+    # The statistics are many small products, on which BLAS's threads only wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from lethe.matchserver import Crosstable, load_results, render
 
     with progress() as report:
