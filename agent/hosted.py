@@ -8,12 +8,13 @@ from lethe.agent.guard import is_action
 from lethe.agent.offers import Offer
 from lethe.agent.player import Player
 from lethe.agent.quick_views import Draft, States, hears_ends
-from lethe.game import Action, Deal, Game, View
+from lethe.game import Action, ActionKind, Deal, Game, View
 from lethe.native.players import draw
 from lethe.native.script import GO_ON, HAND_OVER, ILLEGAL, NOT_AN_ACTION, SEATING_OVER, ScriptWriter
 from lethe.native.table import Table
 
 _LARGEST_SIZE = 2**62
+_CALL = int(ActionKind.CALL)
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,14 @@ def play_hosted(
         view.holes, view.board, view.seconds_left = holes, board[: sizes[state.raw.round]], outcome
         view.__class__ = View
         choice: Any = player.act(view)
+        if choice is call:
+            outcome = answer(_CALL, 0)
+            continue
         if type(choice) is not Action and (offer := Offer.of(choice)):
             if draws.are_recorded:
                 script.offer([(each.kind, each.size, chance) for each, chance in offer.chances])
             choice = offer.drawn(draw(draws.seed, hand, state.action_count))
-        if choice is call or choice is raise_:
+        if choice is raise_:
             outcome = answer(choice.kind, 0)
         elif is_action(choice):
             outcome = answer(choice.kind, max(-_LARGEST_SIZE, min(int(choice.size), _LARGEST_SIZE)))

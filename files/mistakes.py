@@ -73,7 +73,9 @@ def _is_for_callers(owner: type, name: str) -> bool:
 
 
 def _explaining(function: Callable[..., Any]) -> Callable[..., Any]:
-    if function.__code__.co_filename == __file__:  # It explains already.
+    code = function.__code__
+    # It explains already; or it takes nothing, like `Action.call`, which bots call at every turn.
+    if code.co_filename == __file__ or not code.co_varnames:
         return function
 
     @wraps(function)

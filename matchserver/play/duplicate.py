@@ -30,8 +30,8 @@ from lethe.matchserver.play.keyed import (
     table_order,
 )
 from lethe.matchserver.play.seating import Played, equity_payoffs, play_seating
+from lethe.matchserver.seats.hosted_job import HostedJob, Opponent
 from lethe.matchserver.seats.opening import Links, Opener
-from lethe.matchserver.seats.resident import HostedJob, Opponent
 from lethe.matchserver.seats.sandbox import Confinement
 from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.summary import MatchSummary, summarise

@@ -13,10 +13,10 @@ from lethe.agent.guard import PlayerError
 from lethe.agent.offers import Offer
 from lethe.game import Action, ActionKind, View
 from lethe.matchserver.dealer.seat import NOTICE_SECONDS, Sitting
+from lethe.matchserver.seats.hosted_job import HostedJob, Stage
 from lethe.matchserver.seats.launch import Launch
 from lethe.matchserver.seats.process import Supervised
 from lethe.matchserver.seats.quota import Quota
-from lethe.matchserver.seats.resident import HostedJob, Stage
 from lethe.native.script import NOT_AN_ACTION, Script, take_offered
 from lethe.native.table import Table
 

@@ -13,8 +13,9 @@ from lethe.agent.spec import PlayerSpec, kind_of
 from lethe.game import Game
 from lethe.matchserver.dealer.seat import PlayerSeat, Seat
 from lethe.matchserver.seats.hosted import HostedSeat
+from lethe.matchserver.seats.hosted_job import HostedJob
 from lethe.matchserver.seats.process import PairedSeat, ProgramSeat
-from lethe.matchserver.seats.resident import HostedJob, SocketJob
+from lethe.matchserver.seats.resident import SocketJob
 from lethe.matchserver.seats.sandbox import Confinement
 from lethe.matchserver.seats.sockets import ListeningSeat
 
