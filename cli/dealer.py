@@ -122,15 +122,17 @@ def _dealer(
 
 
 def _play(dealer: Dealer, deals: Iterator[Deal], quiet: bool) -> None:
-    """A hand at a time, so that the log is never behind. Unless quiet, it prints as the ACPC's."""
+    """Unless quiet, it prints what the ACPC's dealer does."""
     say = (lambda _: None) if quiet else note
     dealer.join()
     say(f"STARTED at {time():.6f}")
-    for number, deal in enumerate(deals):
-        dealer.deal(bytes(deal))
+    count = 1
+    while cards := b"".join(map(bytes, islice(deals, count))):
+        dealer.deal(cards)
         dealer.play()
-        if number % _HANDS_BETWEEN_CLOCKS == 0:
+        if dealer.hands_begun % _HANDS_BETWEEN_CLOCKS == 1:
             for index, seconds in enumerate(dealer.seconds):
                 say(f"Seconds cumulatively spent in match for seat {index}: {int(seconds)}")
+        count = _HANDS_BETWEEN_CLOCKS
     dealer.finish()
     say(f"FINISHED at {time():.6f}")

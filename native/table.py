@@ -40,7 +40,7 @@ class Table:
         seats = [{"name": name.encode()} for name in names]
         start = {
             "game": rules.pointer,
-            "seats": seats,
+            "seats": seats, **dict.fromkeys(("log_file", "transactions", "trace"), -1),
             "avx2": use_avx2(),
             "state": {"finished": True},
         }
@@ -96,17 +96,22 @@ class Table:
         return payoffs
 
     def play(self) -> bool:
-        """True at a turn for the caller. A failure to write a transaction is an `OSError`."""
+        """True at a turn for the caller."""
         in_turn: bool = lib.lethe_table_play(self.fields)
-        if self.fields.error:
-            raise OSError(self.fields.error, os.strerror(self.fields.error))
+        self._check()
         return in_turn
+
+    def _check(self) -> None:
+        """A file that fails is an `OSError`, with its descriptor as the file's name."""
+        if error := self.fields.error:
+            raise OSError(error, os.strerror(error), self.fields.failed_file)
 
     def act(self, kind: int, size: int, seconds: float) -> None:
         state = ffi.addressof(self.fields, "state")
         if not lib.lethe_is_legal(self._rules.pointer, state, kind, size):
             raise ValueError("the action is illegal")
         lib.lethe_table_act(self.fields, (kind, size), seconds)
+        self._check()
 
     def allowance(self, seat: int) -> float:
         return float(lib.lethe_table_allowance(self.fields, seat))

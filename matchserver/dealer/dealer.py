@@ -6,6 +6,7 @@ import secrets
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
+from io import StringIO
 from time import monotonic, time
 from typing import Any, TextIO, TypeVar
 
@@ -74,14 +75,16 @@ class Dealer:
         self._notices = notices  # Whether to say who is slow.
         self._joined: set[int] = set()
         self._watched = 0  # The states of the present hand that the watchers have had.
+        # The loop writes these itself, so that they are whole even if the dealer is killed.
+        files = {"log_file": log, "transactions": transactions, "trace": trace}
+        self._files = {name: f for name, f in files.items() if f and not isinstance(f, StringIO)}
         self._table = Table(
             game.rules,
             self.names,
             fixed_seats=fixed_seats,
             log={"wanted": bool(log)},
             kept={"wanted": keep_betting},
-            transactions=transactions.fileno() if transactions else -1,
-            trace=trace.fileno() if trace else -1,
+            **{name: file.fileno() for name, file in self._files.items()},
             **limits.for_table(hands),
         )
         self._step = next(self._past, None)  # The next action to resume with.
@@ -146,10 +149,7 @@ class Dealer:
         fields.hand_by_hand = only_this_hand or watched
         while not fields.state.finished or (fields.next < fields.end and not only_this_hand):
             fields.unseen = self._step is not None
-            try:
-                in_turn = table.play()
-            except OSError as error:
-                raise write_error(getattr(self._transactions, "name", ""), error) from error
+            in_turn = self._writing(table.play)
             self._take_lines()
             if fields.unseen:
                 self._resume()
@@ -208,7 +208,7 @@ class Dealer:
         if not clogged:  # Otherwise lending waits for the slow socket, and the turn is tried again.
             self._show(state)
             action, seconds = self._ask(index, self._view(state, index), table.fields.waited)
-            table.act(action.kind, action.size, seconds)
+            self._writing(table.act, action.kind, action.size, seconds)
             table.fields.clogged = False
             self._take_lines()
             self._take_back(None)
@@ -254,6 +254,13 @@ class Dealer:
     def _take_back(self, actor: int | None) -> None:
         for index in self._joined:
             self._seats[index].take_back(self._table, index, index == actor)
+
+    def _writing(self, method: Callable[..., Result], *arguments: Any) -> Result:
+        try:
+            return method(*arguments)
+        except OSError as error:
+            name = next(f.name for f in self._files.values() if f.fileno() == error.filename)
+            raise write_error(name, error) from error
 
     def _blaming(self, index: int, method: Callable[..., Result], *arguments: Any) -> Result:
         try:

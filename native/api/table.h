@@ -45,6 +45,7 @@ typedef struct {
 
     int socket;      /* non-blocking */
     bool read_ahead; /* the caller holds some of its input, and so must take its turns */
+    bool is_quick;   /* its last answer was */
     bool tells_time; /* it gets a comment with its budget, and no state of another's turn */
     char unsent[LETHE_TABLE_UNSENT];
     int unsent_size;
@@ -65,13 +66,14 @@ typedef struct {
     bool hand_by_hand; /* stop after each */
     bool unseen;       /* stop at each turn, and show, log and record nothing */
     double response_limit, hand_limit, limit_per_hand, match_limit; /* seconds */
-    int transactions, trace;                                        /* file descriptors, or -1 */
+    int log_file, transactions, trace;                              /* file descriptors, or -1 */
     lethe_seat seats[LETHE_MAX_PLAYERS];
 
-    uint64_t next, end;    /* the hands still to start */
-    const uint8_t *deals;  /* of those hands; this and `payoffs` advance */
-    double *payoffs;       /* [hand][seat] */
-    lethe_lines log, kept; /* each finished hand's STATE line, and its betting */
+    uint64_t next, end;   /* the hands still to start */
+    const uint8_t *deals; /* of those hands; this and `payoffs` advance */
+    double *payoffs;      /* [hand][seat] */
+    lethe_lines log,
+        kept; /* each hand's STATE line, unless there is a `log_file`, and its betting */
 
     /* The last hand to have started. Before the first, the caller marks its state finished. */
     uint64_t hand;
@@ -86,7 +88,7 @@ typedef struct {
     double waited;
     char received[LETHE_TABLE_LINE];
     int received_size;
-    int error; /* the errno of a failure to write `transactions` */
+    int error, failed_file; /* the errno of a failure to write a file, and its descriptor */
 } lethe_table;
 
 /* Plays on, for a fraction of a second at most. True if it stopped at a turn for the caller. */

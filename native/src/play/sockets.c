@@ -3,11 +3,14 @@
 #include <errno.h>
 #include <math.h>
 #include <poll.h>
+#include <sched.h>
 #include <stddef.h>
 #include <sys/socket.h>
 #include <time.h>
+#include <unistd.h>
 
 enum { MAX_SIZE_DIGITS = 10, PATIENCE_MS = 100 };
+static const double AWAKE_SECONDS = 80e-6, QUICK_SECONDS = 300e-6;
 
 static double read_clock(clockid_t clock) {
     struct timespec time;
@@ -68,16 +71,27 @@ bool show_state(lethe_table *t) {
     return t->state.finished || flush_above(t, LETHE_TABLE_HELD);
 }
 
-static bool receive(lethe_table *t, int socket, double seconds) {
-    struct pollfd reply = {.fd = socket, .events = POLLIN};
+static bool try_receive(lethe_table *t, int socket) {
+    ssize_t size = recv(socket, t->received, LETHE_TABLE_LINE, 0);
+    t->received_size = size > 0 ? (int)size : 0;
+    return size > 0;
+}
+
+/* Going to sleep and being woken takes longer than a quick bot does. So one whose last answer was
+ * quick is first awaited awake, while any other process may have the core. */
+static bool receive(lethe_table *t, const lethe_seat *seat, double seconds) {
+    for (double end = seconds_now() + AWAKE_SECONDS; seat->is_quick && seconds_now() < end;) {
+        sched_yield();
+        if (try_receive(t, seat->socket))
+            return true;
+    }
+    struct pollfd reply = {.fd = seat->socket, .events = POLLIN};
     int ready = poll(&reply, 1, LETHE_TABLE_HOLD_MS);
     if (!ready) {
         flush_above(t, 0);
         ready = poll(&reply, 1, (int)fmin(fmax(1000 * seconds, 0), PATIENCE_MS));
     }
-    ssize_t size = ready > 0 ? recv(socket, t->received, LETHE_TABLE_LINE, 0) : 0;
-    t->received_size = size > 0 ? (int)size : 0;
-    return size > 0;
+    return ready > 0 && try_receive(t, seat->socket);
 }
 
 /* If all that was received is one line with the prompt, a colon and a legal action, gives the
@@ -102,23 +116,35 @@ static int read_reply(const lethe_table *t, lethe_action *action) {
     return next == end && lethe_is_legal(t->game, &t->state, kind, size) ? (int)(end - reply) : 0;
 }
 
+bool write_file(lethe_table *t, int file, const char *text, const char *end) {
+    while (text < end) {
+        ssize_t written = write(file, text, end - text);
+        if (written < 0 && errno != EINTR) {
+            t->error = errno;
+            t->failed_file = file;
+            return false;
+        }
+        text += written > 0 ? written : 0;
+    }
+    return true;
+}
+
 static bool write_transaction(lethe_table *t, lethe_action action) {
-    char text[LETHE_TABLE_LINE];
-    *put_action(text, t->game, action.kind, action.size) = '\0';
+    char line[LETHE_TABLE_LINE], *end = put_action(line, t->game, action.kind, action.size);
     double received = read_clock(CLOCK_REALTIME);
-    if (dprintf(t->transactions, "%s %llu %.6f %.6f\n", text, (unsigned long long)t->hand,
-                received - t->waited, received) < 0)
-        t->error = errno;
-    return !t->error;
+    end = put_number(put_text(end, " ", 1), t->hand);
+    end += sprintf(end, " %.6f %.6f\n", received - t->waited, received);
+    return write_file(t, t->transactions, line, end);
 }
 
 bool hear_action(lethe_table *t, lethe_action *action) {
     int number = seat_at(t, t->state.actor);
     lethe_seat *seat = &t->seats[number];
     double allowance = lethe_table_allowance(t, number), start = seconds_now();
-    bool heard = !seat->read_ahead && flush(seat) && receive(t, seat->socket, allowance);
+    bool heard = !seat->read_ahead && flush(seat) && receive(t, seat, allowance);
     int length = heard ? read_reply(t, action) : 0;
     t->waited = seconds_now() - start;
+    seat->is_quick = t->waited < QUICK_SECONDS;
     if (!length || t->waited > allowance ||
         (t->transactions >= 0 && !write_transaction(t, *action)))
         return false;

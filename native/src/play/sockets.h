@@ -20,6 +20,9 @@ static inline char *put_hand(char *out, const lethe_table *t, unsigned shown) {
     return put_deal(out, t->game, t->deal, shown, t->state.round);
 }
 
+/* Writes all of a text, or else records the error. */
+bool write_file(lethe_table *t, int file, const char *text, const char *end);
+
 /* Queues the present state for every socket. False if one is too far behind with its reading. */
 bool show_state(lethe_table *t);
 

@@ -46,6 +46,10 @@ static void log_hand(lethe_table *t, const double *payoffs) {
         end = put_text(end, name, strlen(name));
     }
     t->log.size = (int)(put_text(end, "\n", 1) - t->log.text);
+    if (t->log_file >= 0) {
+        write_file(t, t->log_file, t->log.text, t->log.text + t->log.size);
+        t->log.size = 0;
+    }
 }
 
 static void settle(lethe_table *t) {
@@ -153,7 +157,7 @@ bool lethe_table_play(lethe_table *t) {
         }
         bool full = t->log.size > LETHE_TABLE_TEXT - LOG_LINE ||
                     t->kept.size > LETHE_TABLE_TEXT - LETHE_TABLE_LINE;
-        if (t->hand_by_hand || full)
+        if (t->hand_by_hand || full || t->error)
             break;
         if (sockets || t->hand % HANDS_BETWEEN_CLOCKS == 0) {
             deadline = deadline ? deadline : seconds_now() + SECONDS_PER_CALL;
