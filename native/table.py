@@ -40,7 +40,8 @@ class Table:
         seats = [{"name": name.encode()} for name in names]
         start = {
             "game": rules.pointer,
-            "seats": seats, **dict.fromkeys(("log_file", "transactions", "trace"), -1),
+            "seats": seats,
+            **dict.fromkeys(("log_file", "transactions", "trace"), -1),
             "avx2": use_avx2(),
             "state": {"finished": True},
         }

@@ -49,3 +49,7 @@ def test_an_organiser_gets_from_entrants_to_a_page(follow, tmp_path):
     assert follow("For an organiser") >= 3
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert all(f">{name}<" in page for name in ("ann", "bob", "house")) and "<script" not in page
+
+
+def test_an_author_improves_a_bot_and_proves_it(follow):
+    assert follow("Improving a bot") == 3

@@ -98,14 +98,15 @@ def _resampled_rates(pairings: Sequence[Pairing], seated: Sequence[Sequence[str]
     merged = np.arange(samples.count) % count
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
     weights = np.vstack([np.ones(count), draws])
-    rates = np.empty((len(weights), len(pairings), len(seated[0])))
-    for index, pairing in enumerate(pairings):
-        for seat, player in enumerate(seated[index]):
-            totals = samples.totals(pairing, player)
-            chips, hands = (weights @ np.bincount(merged, total) for total in totals)
-            # A short pairing can miss a draw altogether.
-            rates[:, index, seat] = np.where(hands, chips / hands.clip(1), chips[0] / hands[0])
-    return rates
+    totals = [
+        [np.bincount(merged, total) for total in samples.totals(pairing, player)]
+        for pairing, players in zip(pairings, seated, strict=True)
+        for player in players
+    ]
+    chips, hands = (weights @ np.array(each).T for each in zip(*totals, strict=True))
+    # A short pairing can miss a draw altogether.
+    rates: Floats = np.where(hands, chips / hands.clip(1), chips[0] / hands[0])
+    return rates.reshape(len(weights), len(pairings), -1)
 
 
 def _place(places: Places, player: int) -> Place:

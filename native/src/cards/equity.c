@@ -68,7 +68,7 @@ static uint64_t copy_known(const lethe_showdown *s, few *hole, few *board) {
 /* Copies a hand of the range, and adds it to `taken`. False if one of its cards was there. */
 static bool take_hand(const lethe_showdown *s, int hand, few *hole, uint64_t *taken) {
     uint64_t own = 0, before = *taken;
-    for (int i = 0; i < s->hole_cards; i++) {
+    for (int i = 0; i < s->hole_cards && i < (int)sizeof(few); i++) {
         hole->cards[i] = s->hands[hand * s->hole_cards + i];
         own |= 1ull << hole->cards[i];
     }
