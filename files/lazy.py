@@ -23,7 +23,8 @@ def lazy_exports(package: str, names: Mapping[str, Sequence[str]]) -> Callable[[
             if name in exported:
                 home = import_module(f"{package}.{module}")
                 explain_those_loaded()
-                return getattr(home, name)
+                setattr(sys.modules[package], name, found := getattr(home, name))  # Only once.
+                return found
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find
