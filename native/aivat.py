@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import accumulate
+from operator import ge
 from typing import Any
 
 import numpy as np
@@ -127,9 +128,9 @@ class Scorer:
             raise ValueError("the hand lacks a card, repeats one, or has one outside the deck")
         for player, rows in zip(self._players, buckets, strict=True):
             if player.strategy:
-                counts = player.strategy.bucketing.counts[:rounds]
+                counts = player.strategy.bucketing.counts
                 fits = rows is not None and rows[:rounds].shape == (rounds, len(deck.hands))
-                if rows is None or not fits or (rows[:rounds].max(axis=1) >= counts).any():
+                if rows is None or not fits or any(map(ge, rows.max(axis=1).tolist(), counts)):
                     raise ValueError("a strategy needs every hand's bucket in each round played")
 
 

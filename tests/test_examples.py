@@ -38,7 +38,8 @@ def test_docstrings(name):
 
 
 @pytest.mark.parametrize(
-    "page", ["agents", "bots", "exploitability", "hands", "solving", "statistics", "training"]
+    "page",
+    ["agents", "aivat", "bots", "exploitability", "hands", "solving", "statistics", "training"],
 )
 def test_the_manuals_python(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

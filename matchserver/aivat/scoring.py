@@ -75,6 +75,9 @@ class Aivat:
         self._samples = samples or SAMPLES[sum(own is not None for own in known)]
         self._any_mixes = any(map(_mixes, known))
         self._seated = cache(self._seat)
+        self._last_boards: dict[object, tuple[tuple[int, ...], NDArray[np.uint32]] | None] = {
+            own.cards: None for own in known if isinstance(own, Strategy)
+        }
 
     def estimate(self, hand: Hand) -> float:
         """Position 0's chips."""
@@ -106,17 +109,23 @@ class Aivat:
         self, models: Sequence[Known | None], hand: Hand, board: tuple[int, ...]
     ) -> list[NDArray[np.uint32] | None]:
         """By position, [round][hand]. An unknown player needs only the bucket of its own hand."""
-        each, found = self._game.hole_cards, {}
-        for own in self._known:
-            if isinstance(own, Strategy) and id(own) not in found:
-                found[id(own)] = own.finder.of_board(board)
-        buckets = [found.get(id(model)) for model in models]
+        each, buckets = self._game.hole_cards, [self._on_board(model, board) for model in models]
         for position, model in enumerate(models):
             if isinstance(model, Strategy) and buckets[position] is None:
                 own_buckets = model.buckets_of(hand.cards[position * each :][:each], board)
                 column = np.array(own_buckets, np.uint32)[:, None]
                 buckets[position] = column.repeat(len(self._deck.hands), axis=1)
         return buckets
+
+    def _on_board(self, model: Known | None, board: tuple[int, ...]) -> NDArray[np.uint32] | None:
+        """Every hand's buckets, if a known player has the model's. The last are kept, since the
+        other position and the next seating often need them too."""
+        if not isinstance(model, Strategy) or model.cards not in self._last_boards:
+            return None
+        last = self._last_boards[model.cards]
+        if last is None or last[0][: len(board)] != board:
+            last = self._last_boards[model.cards] = board, model.finder.of_board(board)
+        return last[1]
 
     def _false_claim(self, hand: Hand, turn: int | None) -> FalseClaimError:
         if turn is None:

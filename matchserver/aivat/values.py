@@ -21,9 +21,9 @@ Curves = NDArray[np.float64]  # [before or after the round's cards][round][term]
 
 # By the number of known players.
 SAMPLES = (
-    Samples(action_samples=512, board_samples=32, all_in_samples=8192, boards=48),
-    Samples(action_samples=512, board_samples=40, all_in_samples=8192, boards=40),
-    Samples(action_samples=1536, board_samples=48, all_in_samples=8192, boards=16),
+    Samples(action_samples=128, board_samples=12, all_in_samples=256, boards=48),
+    Samples(action_samples=160, board_samples=14, all_in_samples=256, boards=40),
+    Samples(action_samples=448, board_samples=16, all_in_samples=256, boards=12),
 )
 
 # Each is for limit and then no-limit. An unknown player's against a range are convex, since it bets
@@ -40,7 +40,7 @@ _AGAINST_A_RANGE = (
 )
 # Slopes, between two hands and between two ranges.
 _BETWEEN_HANDS = ([1.5, 1.5, 0.65, 0.6], [2.2, 2.2, 1.4, 0.8])
-_BETWEEN_RANGES = ([0, -0.6, 0.2, 0.35], [0, -1.2, 0.3, 0.3])
+_BETWEEN_RANGES = ([0, -0.6, 0.3, 0.35], [0, -1.2, 0.1, 0.3])
 # What acting last is worth, before each round's cards.
 _POSITION = ([0, 0.3, 0.05, 0.03], [0, 0.1, 0.15, 0.15])
 

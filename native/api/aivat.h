@@ -24,8 +24,9 @@ typedef struct {
     lethe_curve before_cards[LETHE_MAX_ROUNDS], after_cards[LETHE_MAX_ROUNDS];
     /* By hand, where just one player is known: the luck of the other's being dealt it. */
     const double *hole_luck;
-    /* How many pairs of hands are drawn for an action, for a board, and for an all-in. Where there
-     * are no more than that, with the cards to come, all are gone through. */
+    /* How many pairs of hands are drawn for an action, for a board, and for an all-in, for each
+     * big blind at stake. Where there are no more than that, with the cards to come, all are gone
+     * through. */
     int action_samples, board_samples, all_in_samples;
     int boards; /* How many are drawn where a round deals several cards. */
     bool avx2;

@@ -5,10 +5,20 @@
 #include "play/translation.h"
 #include "ranges/settle.h"
 #include "rng.h"
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+enum { MOST_FOR_A_BOARD = 64, MOST_FOR_AN_ACTION = 1024 }; /* pairs of hands */
 enum { REPEATS = 12 }; /* of the value of the board that came, which no mean smooths */
+
+/* A draw's error counts by the stake, so larger pots get more. */
+static int samples_for(const onlooker *o, int for_each_blind, int most) {
+    const int32_t *blinds = o->game->blinds;
+    double blind = fmax(fmax(blinds[0], blinds[1]), 1);
+    double stake = fmax(stake_of(o->game, &o->now.state) / blind, 1);
+    return (int)fmin(for_each_blind * stake, fmax(most, for_each_blind));
+}
 
 static double drawn_margin(onlooker *o, const uint8_t *board, int size, int samples) {
     return margin_of(
@@ -17,8 +27,9 @@ static double drawn_margin(onlooker *o, const uint8_t *board, int size, int samp
 
 static double value_of_board(onlooker *o, const uint8_t *board, int size) {
     const lethe_state *state = &o->now.state;
-    return worth_of_margin(o->game, state, o->aivat->after_cards[state->round],
-                           drawn_margin(o, board, size, o->aivat->board_samples));
+    return worth_of_margin(
+        o->game, state, o->aivat->after_cards[state->round],
+        drawn_margin(o, board, size, samples_for(o, o->aivat->board_samples, MOST_FOR_A_BOARD)));
 }
 
 /* With both players unknown, the deal was as likely as the one with their cards swapped. */
@@ -70,7 +81,9 @@ static tally over_drawn_boards(onlooker *o, uint8_t *board, int size) {
 
 static double luck_of_board(onlooker *o) {
     int size = lethe_board_size(o->game, o->now.state.round);
-    if (size == o->size)
+    /* Between two ranges, only the last cards move the margin by enough to be worth the time. */
+    bool two_ranges = o->aivat->is_known[0] && o->aivat->is_known[1];
+    if (size == o->size || (two_ranges && size < o->source.full_size))
         return 0;
     uint8_t board[LETHE_MAX_DEAL];
     memcpy(board, o->board, o->size);
@@ -88,8 +101,7 @@ static double value_of_action(onlooker *o, lethe_action action, const float *ran
     pair *taking = o->pairs + count;
     for (int i = 0; i < count; i++) {
         int hand = o->pairs[i].hands[actor];
-        taking[kept] = o->pairs[i];
-        taking[kept].weight *= range[hand] / o->ranges[actor][hand];
+        taking[kept] = weighed(o->pairs[i], range[hand] / o->ranges[actor][hand]);
         kept += range[hand] > 0;
     }
     if (!kept) /* The action is too rare to have been drawn. */
@@ -100,7 +112,8 @@ static double value_of_action(onlooker *o, lethe_action action, const float *ran
 }
 
 static int draw_for_action(onlooker *o) {
-    return draw_showdowns(source_of(o), o->board, o->size, o->aivat->action_samples, o->pairs);
+    return draw_showdowns(source_of(o), o->board, o->size,
+                          samples_for(o, o->aivat->action_samples, MOST_FOR_AN_ACTION), o->pairs);
 }
 
 static double luck_of_known_action(onlooker *o, lethe_action taken) {
@@ -149,7 +162,8 @@ static double mean_result(onlooker *o) {
     double all = joint_weight(o, 0, o->ranges[0]), won = 0;
     if (o->size < o->source.full_size) {
         int count =
-            draw_showdowns(source_of(o), o->board, o->size, o->aivat->all_in_samples, o->pairs);
+            draw_showdowns(source_of(o), o->board, o->size,
+                           samples_for(o, o->aivat->all_in_samples, LETHE_MAX_SAMPLES), o->pairs);
         won = tally_of(o->pairs, count).won;
     } else {
         memcpy(o->met[0], o->ranges[1], sizeof o->met[0]);

@@ -6,8 +6,11 @@ static const float RESCALING = 0x1p16f;
 
 static void sum_beliefs(const onlooker *o, const lethe_beliefs *beliefs, float *range) {
     int hands = o->deck->hands;
-    memset(range, 0, hands * sizeof *range);
-    for (const lethe_belief *one = beliefs->at; one < beliefs->at + beliefs->count; one++)
+    if (beliefs->count)
+        memcpy(range, beliefs->at->weight, hands * sizeof *range);
+    else
+        memset(range, 0, hands * sizeof *range);
+    for (const lethe_belief *one = beliefs->at + 1; one < beliefs->at + beliefs->count; one++)
         for (int hand = 0; hand < hands; hand++)
             range[hand] += one->weight[hand];
 }

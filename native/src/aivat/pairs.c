@@ -15,11 +15,10 @@ void fill_urn(urn *own, const hand_list *live, const float *range, const float *
     double total = 0, running = 0;
     for (int i = 0; i < live->count; i++) {
         int hand = live->hands[i];
-        own->hands[count] = hand, own->weights[count] = range[hand];
-        count += (range[hand] > 0) & (met[hand] > 0);
+        float weight = range[hand] * (met[hand] > 0);
+        own->hands[count] = hand, own->weights[count] = weight;
+        count += weight > 0, total += weight;
     }
-    for (int i = 0; i < count; i++)
-        total += own->weights[i];
     own->count = count, own->total = total;
     if (!count)
         return;
@@ -120,7 +119,7 @@ static int run_out(pair_source *source, const stub *rest, const pair *pairs, int
                 rest->unseen.cards[fraction >> FRACTION_BITS];
             twice |= dealt & card_bit(card), dealt |= card_bit(card);
         }
-        kept[found] = (pair){{both.hands[0], both.hands[1]}, both.weight * rest->scale, 0};
+        kept[found] = weighed(both, rest->scale);
         found += !twice;
     }
     if (!found)

@@ -23,6 +23,11 @@ typedef struct {
     float won; /* by position 0 at the showdown: 1, 0 or -1 */
 } pair;
 
+static inline pair weighed(pair both, float factor) {
+    both.weight *= factor;
+    return both;
+}
+
 typedef struct {
     const lethe_deck *deck;
     int full_size; /* of the board */
@@ -51,10 +56,16 @@ typedef struct {
 } tally;
 
 static inline tally tally_of(const pair *pairs, int count) {
-    float weight = 0, won = 0;
-    for (int i = 0; i < count; i++)
-        weight += pairs[i].weight, won += pairs[i].weight * pairs[i].won;
-    return (tally){weight, won};
+    enum { SUMS = 4 }; /* Several, so that additions need not wait for each other. */
+    float weight[SUMS] = {0}, won[SUMS] = {0};
+    int i = 0;
+    for (; i + SUMS <= count; i += SUMS)
+        for (int k = 0; k < SUMS; k++)
+            weight[k] += pairs[i + k].weight, won[k] += pairs[i + k].weight * pairs[i + k].won;
+    for (; i < count; i++)
+        weight[0] += pairs[i].weight, won[0] += pairs[i].weight * pairs[i].won;
+    return (tally){weight[0] + weight[1] + weight[2] + weight[3],
+                   won[0] + won[1] + won[2] + won[3]};
 }
 
 static inline double margin_of(tally some) {

@@ -67,8 +67,7 @@ static int taking_branch(const play *how, const line *from, int branch, const pa
     size_t columns = policy->columns[how->round];
     for (int i = 0; i < count; i++) {
         uint16_t chance = chances[buckets[pairs[i].hands[actor]] * columns];
-        taking[kept] = pairs[i];
-        taking[kept].weight *= chance * (1.0f / LETHE_CERTAIN);
+        taking[kept] = weighed(pairs[i], chance * (1.0f / LETHE_CERTAIN));
         kept += chance > 0;
     }
     return kept;

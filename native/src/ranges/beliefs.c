@@ -11,7 +11,15 @@ void lethe_start_beliefs(const lethe_deck *deck, lethe_beliefs *beliefs) {
         beliefs->at->weight[hand] = 1;
 }
 
-/* The best hand settles it for all but those that share a card with it. */
+static bool can_lose(const lethe_deck *deck, const hand_list *live, int own) {
+    uint64_t hole = deck->hand_set[live->hands[own]];
+    for (int i = live->count - 1; i >= 0; i--) /* High cards settle it soonest. */
+        if (live->strengths[i] > live->strengths[own] && !(deck->hand_set[live->hands[i]] & hole))
+            return true;
+    return false;
+}
+
+/* `refuses_fold` for all hands. The best settles it for those that share no card with it. */
 void lethe_find_refusals(const lethe_known_player *player, const lethe_state *state,
                          const uint8_t *board, lethe_known_hands *hands, bool avx2) {
     const lethe_deck *deck = player->deck;
@@ -26,9 +34,9 @@ void lethe_find_refusals(const lethe_known_player *player, const lethe_state *st
         best = live.strengths[i] > live.strengths[best] ? i : best;
     for (int i = 0; i < live.count; i++) {
         uint64_t hole = deck->hand_set[live.hands[i]];
-        hands->never_folds[live.hands[i]] = live.strengths[i] == live.strengths[best] ||
-                                            (hole & deck->hand_set[live.hands[best]] &&
-                                             refuses_fold(deck, player->game, state, hole, board));
+        hands->never_folds[live.hands[i]] =
+            live.strengths[i] == live.strengths[best] ||
+            (hole & deck->hand_set[live.hands[best]] && !can_lose(deck, &live, i));
     }
 }
 
