@@ -35,6 +35,8 @@ from lethe.matchserver.seats.opening import Links, Opener
 from lethe.matchserver.seats.sandbox import Confinement
 from lethe.matchserver.statistics.estimators import Estimator
 from lethe.matchserver.statistics.summary import MatchSummary, summarise
+from lethe.workers.progress import silent
+from lethe.workers.shipping import remote
 
 GAME_FILE = "match.game"  # What a log's header names, unless the game is a bundled one.
 _MOST_PERMUTED = 3  # Larger tables have too many orders for one match, and rotate one of them.
@@ -56,6 +58,7 @@ class Match:
     limits: TimeLimits = field(default_factory=TimeLimits)
     retries: int = 0  # How often each player may be started again after a failure.
     confinement: Confinement = field(default_factory=Confinement)
+    likely_deals: int = 0  # Of the whole pairing.
     keeps_order: bool = False  # As in result folders of version 1.
 
     @property
@@ -109,6 +112,9 @@ class _Duplicate:
         self._match, self._links, self._outcome = match, links, Outcome()
         self._kinds, self._seatings = [each.kind for each in match.entrants], match.seatings
         self._cards = cards = deal_cards(match.key, match.number, match.game, match.deals)
+        if remote.get():  # The coordinator has done this for workers that share its cache.
+            for kind in self._kinds:
+                kind.prepare(match.likely_deals, silent)
         self._natives = [k.native(match.game, cards) if k.is_native else None for k in self._kinds]
         self._failures: Counter[str] = Counter()
 

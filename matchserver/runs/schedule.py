@@ -69,7 +69,9 @@ class Schedule:
 
     def take(self) -> Match:
         number = self.due.pop()
-        return replace(self.first, number=number, deals=self._deals(number))
+        return replace(
+            self.first, number=number, deals=self._deals(number), likely_deals=self.likely
+        )
 
     def counts(self, number: int) -> bool:
         return number < self._end

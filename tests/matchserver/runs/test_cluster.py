@@ -62,3 +62,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(tmp_path):
     assert list(tmp_path.glob("worker?/cache/received/*/x.strategy"))
     assert not far.results.failures
     assert figures(far) == figures(run_tournament(plan, tmp_path / "near", jobs=1))
+
+
+def test_a_remote_worker_prepares_for_the_whole_pairing(tmp_path, monkeypatch):
+    asked = []
+    monkeypatch.setattr(Kind, "prepare", lambda self, deals, progress: asked.append(deals))
+    monkeypatch.setattr("lethe.matchserver.play.duplicate.remote", ContextVar("", default=True))
+    monkeypatch.setattr("lethe.matchserver.tournament.build_tables", lambda *_: None)
+    play(tmp_path, "call", "raise", hands=400, match_hands=100)
+    assert asked == [200] * 4
