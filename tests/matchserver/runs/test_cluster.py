@@ -1,7 +1,10 @@
+from contextvars import ContextVar
+
 from random_strategies import random_strategy
 from servers import dask_cluster
-from tournaments import entrants, figures, journal
+from tournaments import entrants, figures, journal, play
 
+from lethe.agent.spec import Kind
 from lethe.game import load_game
 from lethe.matchserver.plan import Tournament
 from lethe.matchserver.tournament import run_tournament
