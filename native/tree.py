@@ -110,7 +110,7 @@ def check_tables(tree: Tree, bucketing: Bucketing, tables: Sequence[NDArray[Any]
 
 
 class NativeStrategy:
-    """A strategy for kernels: `pointer` is a `lethe_policy *`, good while this object lives."""
+    """A strategy for kernels: `pointer` is a `lethe_strategy *`, good while this object lives."""
 
     def __init__(
         self, tree: Tree, bucketing: Bucketing, probabilities: Sequence[NDArray[np.uint16]]
@@ -119,7 +119,7 @@ class NativeStrategy:
         self.tree, self.bucketing, self.probabilities = tree, bucketing, tuple(probabilities)
         tables = [pointer("uint16_t", table) for table in probabilities]
         self.pointer = ffi.new(
-            "lethe_policy *", (tree.pointer, bucketing.pointer, tree.columns, tables)
+            "lethe_strategy *", (tree.pointer, bucketing.pointer, tree.columns, tables)
         )
 
     @cached_property

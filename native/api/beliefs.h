@@ -10,7 +10,7 @@ typedef struct {
     const lethe_game *game;
     const lethe_deck *deck;
     /* Without a strategy, the player calls unless it draws a legal fold or pot raise. */
-    const lethe_policy *policy;
+    const lethe_strategy *policy;
     double fold_chance, raise_chance;
 } lethe_known_player;
 

@@ -10,7 +10,7 @@ typedef struct {
 
 /* One player in one hand. Its choices depend on nothing but these fields and the betting. */
 typedef struct {
-    const lethe_policy *policy;
+    const lethe_strategy *policy;
     const lethe_game *game;
     uint64_t seed, hand;
     const uint8_t *hole, *board; /* the board is read only in the last round */

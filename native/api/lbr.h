@@ -7,7 +7,7 @@ typedef struct {
     const lethe_game *game;
     const lethe_deck *deck;
     /* The target, as in a `lethe_known_player`. */
-    const lethe_policy *policy;
+    const lethe_strategy *policy;
     double fold_chance, raise_chance;
 
     int first_round; /* Until this round, the attacker only checks and calls. */

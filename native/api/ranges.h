@@ -5,7 +5,7 @@
 /* Takes a range through a decision's action, counted from 0: each weight is scaled by the chance
  * that the strategy takes it with that hand's bucket. Returns whether any weight is left.
  * `after` may be `before`. */
-bool lethe_range_after(const lethe_policy *policy, int32_t node, int action,
+bool lethe_range_after(const lethe_strategy *policy, int32_t node, int action,
                        const uint32_t *buckets, int count, const float *before, float *after);
 
 /* Replaces each of `count` ranges over all of the deck's hands by what each hand wins from it, at

@@ -11,7 +11,7 @@
  * board blocks get 0.
  *
  * Returns false when memory runs out. Setting `*stop` ends the work early, and spoils `rows`. */
-bool lethe_respond(const lethe_policy *policy, int round, const uint8_t *board,
+bool lethe_respond(const lethe_strategy *policy, int round, const uint8_t *board,
                    const int32_t *entries, int count, float *rows, const bool *stop, int lanes);
 
 /* The most `lanes` that this processor takes: 16 with AVX-512, 8 with AVX2, and otherwise 4. Those

@@ -24,10 +24,10 @@ typedef struct {
     const lethe_bucketing *bucketing;
     size_t columns[LETHE_BUCKET_ROUNDS];
     const uint16_t *probabilities[LETHE_BUCKET_ROUNDS];
-} lethe_policy;
+} lethe_strategy;
 
 /* The action, counted from 0, that a number drawn evenly from [0, 1) picks at a decision. */
-int lethe_policy_pick(const lethe_policy *policy, int32_t node, uint32_t bucket, double draw);
+int lethe_strategy_pick(const lethe_strategy *policy, int32_t node, uint32_t bucket, double draw);
 
 /* Scales the weights of each decision's actions to add up to LETHE_CERTAIN, in `rows` rows of a
  * round's table. Column c's weight is at place[c] in a row of `width` weights. A decision with no

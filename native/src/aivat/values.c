@@ -7,7 +7,7 @@ line line_after(const lethe_aivat *aivat, const line *before, lethe_action actio
     const lethe_game *game = aivat->players->game;
     line after = *before;
     for (int position = 0; position < 2; position++) {
-        const lethe_policy *policy = aivat->players[position].policy;
+        const lethe_strategy *policy = aivat->players[position].policy;
         if (!policy)
             continue;
         translation taken =
@@ -60,7 +60,7 @@ static double after_fixed_player(const play *how, const line *from, pair *pairs,
 static int taking_branch(const play *how, const line *from, int branch, const pair *pairs,
                          int count, pair *taking) {
     int actor = from->state.actor, kept = 0;
-    const lethe_policy *policy = how->aivat->players[actor].policy;
+    const lethe_strategy *policy = how->aivat->players[actor].policy;
     const uint16_t *chances =
         policy->probabilities[how->round] + policy->nodes[from->nodes[actor]].column + branch;
     const uint32_t *buckets = how->buckets[actor];

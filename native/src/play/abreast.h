@@ -22,7 +22,7 @@ static inline lethe_strategy_hand strategy_hand(const lethe_game *game, const le
 /* The second to act in a round most often meets a check, so its decision is the call's child. */
 ALWAYS_INLINE void prefetch_round(const lethe_strategy_hand *hand, int position, int round) {
     enum { COLUMNS_AHEAD = 16 }; /* about what a player reads in one round of limit */
-    const lethe_policy *policy = hand->policy;
+    const lethe_strategy *policy = hand->policy;
     const lethe_node *at = &policy->nodes[hand->node];
     if (at->actor != position)
         at = &policy->nodes[at->first_child];

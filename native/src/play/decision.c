@@ -4,12 +4,12 @@
 #include "players.h"
 
 lethe_action lethe_strategy_act(lethe_strategy_hand *hand, const lethe_state *state) {
-    const lethe_policy *policy = hand->policy;
+    const lethe_strategy *policy = hand->policy;
     const lethe_game *game = hand->game;
     int branch = 0;
     if (in_step(&policy->nodes[hand->node], state))
-        branch = lethe_policy_pick(policy, hand->node, hand->buckets[state->round],
-                                   lethe_draw(hand->seed, hand->hand, state->actions));
+        branch = lethe_strategy_pick(policy, hand->node, hand->buckets[state->round],
+                                     lethe_draw(hand->seed, hand->hand, state->actions));
     move chosen = realise(policy->nodes, hand->node, branch, game, state);
     if (chosen.action.kind == LETHE_FOLD &&
         refuses_fold(policy->bucketing->deck, game, state, card_set(hand->hole, game->hole_cards),

@@ -7,7 +7,7 @@ typedef double weight;
 /* A smaller weight counts as none: its products would be subnormal, and a hundred times slower. */
 static const float NEGLIGIBLE = 1e-20f;
 
-bool lethe_range_after(const lethe_policy *policy, int32_t node, int action,
+bool lethe_range_after(const lethe_strategy *policy, int32_t node, int action,
                        const uint32_t *buckets, int count, const float *before, float *after) {
     const lethe_node *at = &policy->nodes[node];
     const uint16_t *chances = policy->probabilities[at->round] + at->column + action;

@@ -89,7 +89,7 @@ KERNEL void sure_winnings(const stakes *on, const by_move *shown, by_move *sure)
 }
 
 /* Reads the probabilities of each of the batch's buckets, once. */
-KERNEL void look_up_buckets(const lethe_policy *policy, const river_batch *batch,
+KERNEL void look_up_buckets(const lethe_strategy *policy, const river_batch *batch,
                             const limit_round *const *rounds, int responder, const stakes *on,
                             limit_room *room) {
     enum { AHEAD = 8 };
@@ -189,7 +189,7 @@ KERNEL void respond_on_board(const stakes *on, bool opens, const river_board *bo
     }
 }
 
-static TARGET void respond(const lethe_policy *policy, const river_batch *batch,
+static TARGET void respond(const lethe_strategy *policy, const river_batch *batch,
                            const limit_round *const *rounds, int count, int responder,
                            void *memory) {
     limit_room *room = memory;

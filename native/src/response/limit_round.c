@@ -79,7 +79,7 @@ static void find_present(river_batch *batch, const limit_round *const *rounds, i
     keep_present(batch, kinds);
 }
 
-void respond_in_limit_rounds(const lethe_policy *policy, river_batch *batch,
+void respond_in_limit_rounds(const lethe_strategy *policy, river_batch *batch,
                              const limit_round *rounds, int count, void *room, int lanes) {
     const limit_kernel *with = kernel_of(lanes);
     for (int responder = 0; responder < 2; responder++)

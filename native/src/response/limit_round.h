@@ -32,7 +32,7 @@ void *new_limit_room(int lanes);
 
 /* Adds the responders' winnings on each of the batch's boards, by its weight. The rounds must have
  * the same first player. */
-void respond_in_limit_rounds(const lethe_policy *policy, river_batch *batch,
+void respond_in_limit_rounds(const lethe_strategy *policy, river_batch *batch,
                              const limit_round *rounds, int count, void *room, int lanes);
 
 /* That work for one responder and one history in each lane, as compiled for one kind of processor.
@@ -40,7 +40,7 @@ void respond_in_limit_rounds(const lethe_policy *policy, river_batch *batch,
 typedef struct {
     int lanes;
     size_t room_bytes;
-    void (*respond)(const lethe_policy *policy, const river_batch *batch,
+    void (*respond)(const lethe_strategy *policy, const river_batch *batch,
                     const limit_round *const *rounds, int count, int responder, void *room);
 } limit_kernel;
 

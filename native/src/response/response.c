@@ -194,7 +194,7 @@ static void respond(walk *w, int round, const uint8_t *board, float *rows) {
     memcpy(rows, now->rows, 2 * (size_t)now->entries * w->deck->hands * sizeof(float));
 }
 
-bool lethe_respond(const lethe_policy *policy, int round, const uint8_t *board,
+bool lethe_respond(const lethe_strategy *policy, int round, const uint8_t *board,
                    const int32_t *entries, int count, float *rows, const bool *stop, int lanes) {
     walk *w = calloc(1, sizeof *w);
     if (!w)

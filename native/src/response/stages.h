@@ -28,7 +28,7 @@ typedef struct {
 } stage;
 
 typedef struct {
-    const lethe_policy *policy;
+    const lethe_strategy *policy;
     const lethe_deck *deck;
     const bool *stop;
     bool avx2;

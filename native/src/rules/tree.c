@@ -1,6 +1,6 @@
 #include "tree.h"
 
-int lethe_policy_pick(const lethe_policy *policy, int32_t node, uint32_t bucket, double draw) {
+int lethe_strategy_pick(const lethe_strategy *policy, int32_t node, uint32_t bucket, double draw) {
     const lethe_node *at = &policy->nodes[node];
     const uint16_t *probabilities =
         policy->probabilities[at->round] + bucket * policy->columns[at->round] + at->column;
