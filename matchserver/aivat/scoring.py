@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lethe.abstraction.tables import deck_of
 from lethe.game import Game, InputError, State
-from lethe.matchserver.aivat.values import SAMPLES, Curves, curves_for, hole_values
+from lethe.matchserver.aivat.values import Curves, curves_for, hole_values, samples_for
 from lethe.native.aivat import (
     ContradictionError,
     Samples,
@@ -72,7 +72,7 @@ class Aivat:
         check_game(game)
         self._game, self._deck, self._known = game, deck_of(game), tuple(known)
         self._reference, self._curves = reference, curves
-        self._samples = samples or SAMPLES[sum(own is not None for own in known)]
+        self._samples = samples or samples_for(game, sum(own is not None for own in known))
         self._any_mixes = any(map(_mixes, known))
         self._seated = cache(self._seat)
         self._last_boards: dict[object, tuple[tuple[int, ...], NDArray[np.uint32]] | None] = {

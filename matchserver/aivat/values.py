@@ -6,6 +6,7 @@ multiple of the margin and one of its square. Hold'em's were fitted by least squ
 of each bundled agent against each of four unlike opponents. Other games have none.
 """
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,8 +20,9 @@ from lethe.native.table import NativePlayer
 
 Curves = NDArray[np.float64]  # [before or after the round's cards][round][term]
 
+_FEW_PAIRS = 100
 # By the number of known players.
-SAMPLES = (
+_SAMPLES = (
     Samples(action_samples=128, board_samples=12, all_in_samples=256, boards=48),
     Samples(action_samples=160, board_samples=14, all_in_samples=256, boards=40),
     Samples(action_samples=448, board_samples=16, all_in_samples=256, boards=12),
@@ -43,6 +45,14 @@ _BETWEEN_HANDS = ([1.5, 1.5, 0.65, 0.6], [2.2, 2.2, 1.4, 0.8])
 _BETWEEN_RANGES = ([0, -0.6, 0.3, 0.35], [0, -1.2, 0.1, 0.3])
 # What acting last is worth, before each round's cards.
 _POSITION = ([0, 0.3, 0.05, 0.03], [0, 0.1, 0.15, 0.15])
+
+
+def samples_for(game: Game, known_players: int) -> Samples:
+    """In a game as small as Leduc, enough to go through every pair of hands on each board."""
+    samples, pairs = _SAMPLES[known_players], len(deck_of(game).hands) ** 2
+    if pairs > _FEW_PAIRS:
+        return samples
+    return replace(samples, board_samples=max(samples.board_samples, pairs))
 
 
 def curves_for(game: Game, known: tuple[bool, bool]) -> Curves:
