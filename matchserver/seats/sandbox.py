@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import site
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
@@ -96,7 +95,8 @@ def _system_paths() -> tuple[Path, ...]:
     """The system, this Python with its packages, and Lethe, wherever each is installed."""
     specs = (find_spec(f"lethe.{name}") for name in _PACKAGES.split())
     lethe = [Path(spec.origin).parent for spec in specs if spec and spec.origin]
-    python = [sys.base_prefix, sys.prefix, site.getusersitepackages()]
+    packages = [path for path in sys.path if path.endswith(("site-packages", "dist-packages"))]
+    python = dict.fromkeys([sys.base_prefix, sys.prefix, *packages])
     settings = [path for pattern in _SETTINGS for path in Path("/etc").glob(pattern)]
     paths = [path for path in (*map(Path, (*_SYSTEM, *python)), *lethe, *settings) if path.exists()]
     return tuple(p for p in paths if not any(p != q and p.is_relative_to(q) for q in paths))
