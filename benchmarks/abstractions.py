@@ -51,7 +51,7 @@ def main() -> None:
     parser.add_argument("--recipes", nargs="*", default=RECIPES)
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
-        header = ["Table", "Seconds", "Processor seconds", "Peak GB"]
+        header = ["Lookup table", "Seconds", "Processor seconds", "Peak GB"]
         print_table(header, rows(arguments.recipes, arguments.peer, Path(folder)))
 
 
