@@ -65,7 +65,7 @@ def test_the_readmes_walk_through(tmp_path):
     script = f'lethe() {{ {shlex.quote(sys.executable)} -P -m lethe.cli "$@"; }}\n{script}'
     done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, capture_output=True, timeout=300)
     assert done.returncode == 0, done.stderr
-    assert b"Station" in (tmp_path / "report.html").read_bytes()
+    assert b">station<" in (tmp_path / "report.html").read_bytes()
     last_table = done.stdout.decode().rpartition("Winnings of the row player")[2]
     assert all(name in last_table for name in ("Alice", "Bob", "Carol", "Dave"))
 
