@@ -12,12 +12,14 @@ from lethe.files.mistakes import explain_exports
 if TYPE_CHECKING:
     from lethe.agent.hand_equity import equity
     from lethe.agent.openspiel import OpenSpielPlayer
+    from lethe.agent.search_player import SearchPlayer
     from lethe.agent.strategy_player import StrategyPlayer
 
 __all__ = [
     "OpenSpielPlayer",
     "Player",
     "PlayerSpec",
+    "SearchPlayer",
     "StrategyPlayer",
     "bundled_strategy",
     "equity",
@@ -31,6 +33,7 @@ __getattr__ = lazy_exports(
     {
         "hand_equity": ["equity"],
         "openspiel": ["OpenSpielPlayer"],
+        "search_player": ["SearchPlayer"],
         "strategy_player": ["StrategyPlayer"],
     },
 )

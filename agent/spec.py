@@ -17,7 +17,7 @@ from lethe.workers.progress import Progress
 
 if TYPE_CHECKING:
     from lethe.native.shuffle import Deals
-    from lethe.solver import FixedStrategy, Strategy
+    from lethe.solver import FixedStrategy, SearchStrategy, Strategy
 
 Seat = TypeVar("Seat", covariant=True)
 
@@ -27,15 +27,17 @@ class PlayerSpec:
     """Each kind fills the fields that name it."""
 
     name: str
-    kind: str  # a built-in's, or "lethe", "strategy", "python", "exec", "listen" or "mqtt"
-    path: Path | None = None  # strategy, python; absolute
+    kind: str  # a built-in's, "lethe", "strategy", "search", "python", "exec", "listen" or "mqtt"
+    path: Path | None = None  # strategy, search, python; absolute
     class_name: str = ""  # python; empty for the only player in the file
     command: tuple[str, ...] = ()  # exec; the program is absolute
     folder: Path | None = None  # exec; where it runs, if not here. python; its own, if it has one
     host: str = "127.0.0.1"  # listen
     port: int = 0  # listen
     channel: str = ""  # mqtt
-    threshold: float = 0.0  # lethe, strategy; 1 purifies
+    threshold: float = 0.0  # lethe, strategy, search; 1 purifies
+    rounds: int = 0  # search
+    iterations: int | None = None  # search
 
     def for_game(self, game: Game) -> "PlayerSpec":
         """The kind `lethe` becomes the bundled strategy for the game. Others stay as they are."""
@@ -66,6 +68,7 @@ class Kind:
     is_attended: ClassVar[bool] = False  # It plays one match at a time, through the coordinator.
     is_python: ClassVar[bool] = False  # A user's class, which can be loaded without playing.
     is_person: ClassVar[bool] = False
+    is_slow: ClassVar[bool] = False  # It takes about a second a hand.
 
     @classmethod
     def parse(cls, found: re.Match[str], path: Path | None, folder: Path | None) -> PlayerSpec:
@@ -113,7 +116,7 @@ class Kind:
             "only a built-in, a strategy file or a Python class will do here"
         )
 
-    def known(self, game: Game) -> "Strategy | FixedStrategy | None":
+    def known(self, game: Game) -> "Strategy | SearchStrategy | FixedStrategy | None":
         """Exactly how it plays every hand, if that is known."""
         return None
 
@@ -134,7 +137,10 @@ def kinds() -> list[type[Kind]]:
     package = import_module("lethe.agent.kinds")
     for module in pkgutil.iter_modules(package.__path__):
         import_module(f"{package.__name__}.{module.name}")
-    return sorted(Kind.__subclasses__(), key=lambda kind: "?P<file>" in kind.pattern)
+    found = Kind.__subclasses__()
+    for kind in found:
+        found += kind.__subclasses__()
+    return sorted(found, key=lambda kind: "?P<file>" in kind.pattern)
 
 
 def kind_of(spec: PlayerSpec) -> Kind:

@@ -67,7 +67,7 @@ class StrategyPlayer(Player):
         """
         self._turn_to(view.game)
         deck, reach = deck_of(self.game), ranges(self.strategy, view.state, view.board)
-        live = deck.live(deck.checked_boards([view.board]))[0]
+        live = deck.left_by(view.board)
         hands = list(map(tuple, deck.hands[live].tolist()))
         return [dict(zip(hands, row[live].tolist(), strict=True)) for row in reach]
 

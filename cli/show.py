@@ -1,22 +1,26 @@
 """`lethe show`."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from lethe.cli.output import Json, note, print_json
-from lethe.game import Action, InputError, load_game
+from lethe.files.stamps import is_file
+from lethe.game import Action, Game, InputError, load_game
 from lethe.game.equivalence import conversion
 
 if TYPE_CHECKING:
-    from lethe.solver import Strategy
+    from lethe.solver import SearchStrategy, Strategy
     from lethe.solver.description import Chart
     from lethe.solver.reading import Reading
 
 
 def show(
-    file: Annotated[Path, typer.Argument(help="A strategy file, or lethe for the bundled one.")],
+    file: Annotated[
+        Path, typer.Argument(help="A strategy file, or lethe. Either may end in :search.")
+    ],
     state: Annotated[
         str | None, typer.Argument(help="A decision, such as 'MATCHSTATE:0:0:r:AsKs|'.")
     ] = None,
@@ -39,27 +43,45 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Show a strategy's facts and preflop chart, its betting tree, or its play in one state."""
-    from lethe.agent import bundled_strategy
-    from lethe.solver import Strategy
+    from lethe.solver import SearchStrategy
     from lethe.solver.description import describe
 
-    bundled = str(file) == "lethe" and not file.is_file()
     rules = load_game(game or "limit")
-    strategy = Strategy.load(bundled_strategy(rules) if bundled else file)
-    if game and conversion(strategy.game, rules):
-        strategy = strategy.for_game(rules)
+    shown = _loaded(file, rules)
+    if game and conversion(shown.game, rules):
+        shown = shown.for_game(rules)
     elif game:
         note(f"lethe: {file} cannot play {game}, and is shown in its own game")
+    strategy = shown.blueprint if isinstance(shown, SearchStrategy) else shown
+    facts = describe(strategy)
+    if isinstance(shown, SearchStrategy):
+        searched = strategy.game.rounds - shown.first_round
+        facts |= {"search_rounds": searched, "search_iterations": shown.budget}
     if state:
-        data, text = _decision(strategy, state)
+        data, text = _decision(shown, state)
     elif tree:
         data, text = _tree(strategy, rounds)
     else:
-        data, text = _overview(strategy, after, image)
+        data, text = _overview(strategy, dict(facts), after, image)
     if as_json:
-        print_json(describe(strategy) | data)
+        print_json(facts | data)
     else:
         print(text)
+
+
+def _loaded(file: Path, rules: Game) -> "Strategy | SearchStrategy":
+    """A file of any name, or else a player: `lethe`, or either with options."""
+    from lethe.agent import parse_player
+    from lethe.agent.kinds.strategy import Trained
+    from lethe.agent.spec import kind_of
+    from lethe.solver import Strategy
+
+    named = re.fullmatch(Trained.pattern, str(file))
+    if not named or (named["file"] and not named["options"]) or is_file(file):
+        return Strategy.load(file)
+    kind = kind_of(parse_player(f"shown={file}").for_game(rules))
+    assert isinstance(kind, Trained)
+    return kind.known(kind.own_game() or rules)
 
 
 # Each part of the command gives its keys for JSON, and its text.
@@ -70,15 +92,21 @@ def _named(probabilities: dict[Action, float]) -> dict[str, float]:
     return {str(action): chance for action, chance in probabilities.items()}
 
 
-def _decision(strategy: "Strategy", message: str) -> _Shown:
+def _decision(strategy: "Strategy | SearchStrategy", message: str) -> _Shown:
     from lethe.game.protocol import parse_view
+    from lethe.solver import Strategy
     from lethe.solver.reading import play_in
 
     try:
         view = parse_view(strategy.game, message.strip())
     except InputError as error:
         raise InputError(f"cannot read the state {message!r}: {error}") from None
-    probabilities, readings = play_in(strategy, view)
+    if isinstance(strategy, Strategy):
+        probabilities, readings = play_in(strategy, view)
+    elif view.state.round < strategy.first_round:
+        probabilities, readings = play_in(strategy.blueprint, view)
+    else:
+        probabilities, readings = strategy.probabilities(view), []
     chances, read = _named(probabilities), [_reading(one) for one in readings]
     lines = [f"{action:<8}{chance:7.2%}" for action, chance in chances.items()]
     if any(list(one["read_as"]) != [one["bet"]] for one in read):
@@ -114,10 +142,11 @@ def _tree(strategy: "Strategy", rounds: int) -> _Shown:
     return {"tree": nodes}, "\n".join(lines)
 
 
-def _overview(strategy: "Strategy", after: str, image: Path | None) -> _Shown:
-    from lethe.solver.description import describe, preflop_chart
+def _overview(
+    strategy: "Strategy", facts: dict[str, Any], after: str, image: Path | None
+) -> _Shown:
+    from lethe.solver.description import preflop_chart
 
-    facts = describe(strategy)
     recipe = facts.pop("recipe")
     lines = [f"{key.replace('_', ' '):<18}{_fact(value)}" for key, value in facts.items()]
     lines += ["", *(f"    {line}".rstrip() for line in recipe.splitlines())]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
+from lethe.native.beliefs import SolvedTurn
 from lethe.native.buffers import call, pointer
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
@@ -89,14 +90,16 @@ class Scorer:
         offers: Sequence[Offered],
         seed: int,
         chips: float,
+        solved: Sequence[SolvedTurn | None] = (),
     ) -> float:
         """Position 0's estimate. `buckets` has [round][hand] for each position's strategy, and the
-        deal its board, as far as the betting goes."""
+        deal its board, as far as the betting goes. `solved` is by turn."""
         rounds = lib.lethe_rounds_played(self._rules.pointer, text := betting.encode())
         self._check(deal, rounds, buckets)
         arrays = [ffi.NULL if rows is None else pointer("uint32_t", rows) for rows in buckets]
         held = ffi.new("uint8_t[]", deal), ffi.new("char[]", text), ffi.new("lethe_offer[]", offers)
-        fields = *held[:2], arrays, held[2], len(offers), seed % 2**64, chips
+        turns = ffi.new("lethe_solved_turn *[]", [t.pointer if t else ffi.NULL for t in solved])
+        fields = *held[:2], arrays, held[2], len(offers), turns, len(turns), seed % 2**64, chips
         hand = ffi.new("lethe_aivat_hand *", fields)
         status = lib.lethe_aivat_score(self._pointer, hand)
         if status == lib.LETHE_OUT_OF_MEMORY:

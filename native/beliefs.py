@@ -1,18 +1,31 @@
 """What the betting tells of a strategy's hand. native/api/beliefs.h has the contracts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
+from lethe.native.buffers import pointer
 from lethe.native.cpu import use_avx2
+from lethe.native.deck import Deck
 from lethe.native.rules import RawState, Rules
 from lethe.native.tree import NativeStrategy
 
 _BELIEF = np.dtype([("node", np.int32), ("weight", np.float32, lib.LETHE_MAX_HANDS)])
 RawAction = tuple[int, int]  # kind and size
+
+
+class SolvedTurn:
+    """How a player that searches plays one turn: each action's chance with each hand."""
+
+    def __init__(self, deck: Deck, chances: Mapping[RawAction, NDArray[np.float32]]) -> None:
+        rows = np.array(list(chances.values()), np.float32)
+        if rows.shape[1:] != (len(deck.hands),):
+            raise ValueError("each action needs a chance for each hand")
+        self._rows = pointer("float", rows)
+        self.pointer = ffi.new("lethe_solved_turn *", (len(rows), list(chances), self._rows))
 
 
 class Beliefs:
@@ -58,7 +71,7 @@ class Beliefs:
     def chances(self, state: RawState) -> dict[RawAction, float]:
         """Of each real action on its turn."""
         actions = ffi.new("lethe_action[LETHE_MAX_CHOICES]")
-        count = lib.lethe_choices(self._player, self._now, state, actions)
+        count = lib.lethe_choices(self._player, self._hands, self._now, state, actions)
         if count < 0 or not self._now.complete:
             raise ValueError("the betting can be read in too many ways")
         choices = sorted((one.kind, one.size) for one in actions[0:count])

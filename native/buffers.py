@@ -1,5 +1,6 @@
 """Handing numpy arrays to C."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,20 @@ from lethe.native._kernels import ffi
 _DTYPES = {"float": "float32", "double": "float64", "_Bool": "bool"}
 
 
+@cache
+def _types(ctype: str) -> tuple[np.dtype[Any], Any]:
+    return np.dtype(_DTYPES.get(ctype, ctype.removesuffix("_t"))), ffi.typeof(f"{ctype}[]")
+
+
 def pointer(ctype: str, array: NDArray[Any]) -> Any:
     """The array's memory as a `ctype *`, which keeps the array alive while it is held.
 
     Storing the result in a C struct does not hold it.
     """
-    expected = np.dtype(_DTYPES.get(ctype, ctype.removesuffix("_t")))
+    expected, as_array = _types(ctype)
     if array.dtype != expected or not (array.flags.c_contiguous and array.flags.aligned):
         raise TypeError(f"expected a contiguous array of {expected}, got one of {array.dtype}")
-    return ffi.from_buffer(f"{ctype}[]", array)
+    return ffi.from_buffer(as_array, array)
 
 
 def call(kernel: Any, *arguments: Any) -> Any:

@@ -1,5 +1,7 @@
 """A deck's hands and boards, numbered for tables of [canonical board][hand]."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,8 @@ class Deck:
         self.hands = pairs[: self.pointer.hands, :hole_cards].copy()
         numbers = np.frombuffer(ffi.buffer(self.pointer.hand_of), np.uint16)
         self._numbers = numbers.reshape(lib.LETHE_DECK, lib.LETHE_DECK).astype(np.intp)
+        self._without = (self.hands != np.arange(lib.LETHE_DECK)[:, None, None]).all(axis=2)
+        self._left_by = lru_cache(maxsize=64)(self._work_out_left)
 
     @property
     def size(self) -> int:
@@ -70,6 +74,15 @@ class Deck:
             (np.uint64(1) << cards).sum(axis=1, dtype=np.uint64) for cards in (self.hands, boards)
         )
         return np.asarray(dealt[:, None] & hands == 0)
+
+    def left_by(self, board: Sequence[int]) -> NDArray[np.bool_]:
+        """`live` for one board."""
+        return self._left_by(tuple(board))
+
+    def _work_out_left(self, board: tuple[int, ...]) -> NDArray[np.bool_]:
+        left = np.asarray(self._without[list(board)].all(axis=0))
+        left.flags.writeable = False
+        return left
 
     def places(self, holes: ArrayLike, boards: ArrayLike) -> NDArray[np.uint64]:
         """Where each hand lies in a flattened table."""

@@ -30,6 +30,10 @@ def declarations(header: Path) -> str:
 
 builder = FFI()
 builder.cdef("\n".join(declarations(header) for header in headers_in_order()))
+builder.cdef(
+    'extern "Python" const lethe_solved_turn *'
+    "lethe_ask_python(void *, const lethe_action *, int, const uint8_t *);"
+)
 builder.set_source(
     "lethe.native._kernels",
     "\n".join(f'#include "{header.name}"' for header in headers_in_order()),

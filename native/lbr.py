@@ -1,16 +1,44 @@
 """Local best response's kernel. native/api/lbr.h has its contract."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lethe.native._kernels import ffi, lib
+from lethe.native.beliefs import RawAction, SolvedTurn
 from lethe.native.buffers import call
 from lethe.native.cpu import use_avx2
 from lethe.native.deck import Deck
-from lethe.native.rules import Rules
+from lethe.native.rules import MAX_ROUNDS, Rules
 from lethe.native.tree import NativeStrategy
+
+# From the actions so far, and a complete board of which only the present round's part is known.
+Ask = Callable[[list[RawAction], Sequence[int]], SolvedTurn]
+
+
+@dataclass
+class _Asked:
+    ask: Ask
+    board_cards: int
+    answer: SolvedTurn | None = None
+    error: BaseException | None = None
+
+
+def _answer(handle: Any, actions: Any, count: int, board: Any) -> Any:
+    asked: _Asked = ffi.from_handle(handle)
+    try:
+        line = [(action.kind, action.size) for action in actions[0:count]]
+        asked.answer = asked.ask(line, list(board[0 : asked.board_cards]))
+    except BaseException as error:  # C cannot pass it on, so `play` raises it.
+        asked.error = error
+        return ffi.NULL
+    return asked.answer.pointer
+
+
+ffi.def_extern("lethe_ask_python")(_answer)
 
 
 class Attacker:
@@ -26,25 +54,30 @@ class Attacker:
         seed: int,
     ) -> None:
         self._deck, self._owners, self._pots = deck, (rules, target), ffi.new("double[]", pots)
-        self._pointer = lbr = ffi.new("lethe_lbr *", (rules.pointer, deck.pointer))
-        if isinstance(target, NativeStrategy):
-            lbr.policy = target.pointer
-        else:
-            lbr.fold_chance, lbr.raise_chance = target
+        play = (target.pointer,) if isinstance(target, NativeStrategy) else (ffi.NULL, *target)
+        known = rules.pointer, deck.pointer, *play
+        self._pointer = lbr = ffi.new("lethe_lbr *", (known, MAX_ROUNDS, lib.lethe_ask_python))
         lbr.first_round, lbr.bets, lbr.pots = first_round, len(pots), self._pots
         lbr.seed, lbr.avx2 = seed % 2**64, use_avx2()
 
     def play(
-        self, first_deal: int, deals: NDArray[np.uint8]
+        self, first_deal: int, deals: NDArray[np.uint8], search: tuple[int, Ask] | None = None
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The chips won, and those expected, as [deal][attacker's position]."""
+        """The chips won, and those expected, as [deal][attacker's position].
+
+        `search` has the round from which the target searches, and how it then plays.
+        """
         deck, hole = self._deck, self._deck.hole_cards
         if deals.shape[1:] != (2 * hole + deck.board_cards,):
             raise ValueError("a deal is both players' cards and the whole board")
         for holes in (deals[:, :hole], deals[:, hole : 2 * hole]):
             deck.checked_hands(holes, deals[:, 2 * hole :])
         won, expected = np.empty((2, len(deals), 2))
-        listed = first_deal, deals, len(deals)
-        if not call(lib.lethe_lbr_play, self._pointer, *listed, won, expected):
-            raise MemoryError
+        lbr, asked = ffi.new("lethe_lbr *", self._pointer[0]), None
+        if search:
+            asked = _Asked(search[1], deck.board_cards)
+            lbr.searched_round = search[0]
+            lbr.asked = _held = ffi.new_handle(asked)
+        if not call(lib.lethe_lbr_play, lbr, first_deal, deals, len(deals), won, expected):
+            raise (asked and asked.error) or MemoryError
         return won, expected

@@ -106,10 +106,17 @@ class NativeSubgame:
         return chances
 
     def values(
-        self, node: int, board: Sequence[int], position: int, responds: bool, other: ArrayLike
+        self,
+        node: int,
+        board: Sequence[int] | None,
+        position: int,
+        responds: bool,
+        other: ArrayLike,
     ) -> Rows:
+        """The root needs no board."""
         values = np.empty(len(self._deck.hands), np.float32)
-        where = node, self._boards_at(node, [board]), bool(position), responds
+        cards = self._board if board is None and not node else self._boards_at(node, [board or ()])
+        where = node, cards, bool(position), responds
         if not call(lib.lethe_subgame_values, self._pointer, *where, self._rows(other), values):
             raise MemoryError
         return values

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lethe.solver.lbr import LowerBound, local_best_response
     from lethe.solver.methods import Algorithm, Method, Weighting
     from lethe.solver.recipe import Recipe, bundled_recipes, load_recipe, parse_recipe
+    from lethe.solver.search.strategy import SearchStrategy
     from lethe.solver.strategy import Strategy
     from lethe.solver.subgame.inputs import Gadget
     from lethe.solver.subgame.notation import parse_range
@@ -30,6 +31,7 @@ __all__ = [
     "LowerBound",
     "Method",
     "Recipe",
+    "SearchStrategy",
     "Spot",
     "Strategy",
     "Subgame",
@@ -59,6 +61,7 @@ __getattr__ = lazy_exports(
         "lbr": ["LowerBound", "local_best_response"],
         "methods": ["Algorithm", "Method", "Weighting"],
         "recipe": ["Recipe", "bundled_recipes", "load_recipe", "parse_recipe"],
+        "search.strategy": ["SearchStrategy"],
         "strategy": ["Strategy"],
         "subgame.inputs": ["Gadget"],
         "subgame.notation": ["parse_range"],

@@ -1,25 +1,33 @@
 """A lower bound on exploitability, by local best response (Lisý and Bowling 2017)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from lethe.abstraction.tables import deck_of
-from lethe.game import Game, InputError
+from lethe.game import Action, ActionKind, Game, InputError, State
+from lethe.native.beliefs import RawAction, SolvedTurn
 from lethe.native.lbr import Attacker
+from lethe.native.response import Stop
 from lethe.solver.fixed import FixedStrategy
+from lethe.solver.parts import Result, Sharing, Store, Target, Work
+from lethe.solver.search.solutions import solved_turn
+from lethe.solver.search.strategy import SearchStrategy
 from lethe.solver.strategy import Strategy
-from lethe.workers.pool import Pool
 from lethe.workers.progress import Progress, silent
 
 DEFAULT_HANDS = 100_000
 DEFAULT_BETS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0)
 _MIN_HANDS = 100
 _DEALS_PER_CHUNK = 250
+_DEALS_PER_BOARD, _LEAST_BOARDS = 100, 25  # against a search
+_TYPICAL_PARTS = 4
 
 
 @dataclass(frozen=True)
@@ -33,47 +41,103 @@ class LowerBound:
 
 
 def local_best_response(
-    strategy: Strategy | FixedStrategy,
+    strategy: Target,
     *,
     hands: int = DEFAULT_HANDS,
     rounds: int = 2,
     bets: Sequence[float] = DEFAULT_BETS,
     seed: int = 0,
     threads: int | None = None,
+    cluster: str | None = None,
     progress: Progress = silent,
+    forecast: Callable[[float], None] = lambda seconds: None,
 ) -> LowerBound:
     """Attack a heads-up strategy in the last `rounds` rounds, after checking and calling so far.
 
     In no-limit, the attacker weighs all-in and raises by each of `bets`, which are fractions of the
-    pot. The target plays as `StrategyPlayer` does, bet translation included.
+    pot. The target plays as its player does, bet translation and search included. `cluster` and
+    `forecast` are as in `exploitability`, and an attack on a search resumes as that does.
     """
     _check(hands, rounds, bets, seed, threads)
-    game, deck = strategy.game, deck_of(strategy.game)
-    target = (
-        strategy.policy(threads=threads, progress=progress)
-        if isinstance(strategy, Strategy)
-        else (strategy.fold_chance, strategy.raise_chance)
-    )
-    pots = [*sorted(set(bets)), math.inf] if game.no_limit else [math.inf]
-    attacker = Attacker(game.rules, deck, target, max(game.rounds - rounds, 0), pots, seed)
+    game, deals = strategy.game, (hands + 1) // 2
+    search = strategy if isinstance(strategy, SearchStrategy) else None
+    if isinstance(blueprint := search.blueprint if search else strategy, Strategy):
+        blueprint.policy(threads=threads, progress=progress)
+    each = min(_DEALS_PER_BOARD, deals // _LEAST_BOARDS) if search else _DEALS_PER_CHUNK
+    parts = range(math.ceil(deals / each))
+    pots = (*sorted(set(bets)), math.inf) if game.no_limit else (math.inf,)
+    attack = _Attack(max(game.rounds - rounds, 0), pots, seed, each, None if search else deals)
 
-    def play(part: slice) -> NDArray[np.float64]:
-        return attacker.play(part.start, shuffled_deals(game, part, seed))[1]
-
-    deals = (hands + 1) // 2
-    chunks = Pool(threads, progress).chunks("Attacking", play, deals, _DEALS_PER_CHUNK)
-    winnings = np.concatenate(list(chunks)) * 1000 / game.big_blind
+    sharing = Sharing(strategy, threads, cluster, progress, forecast)
+    store = Store(search, (each, 2), repr(attack))
+    found = sharing.results("Attacking", attack, parts, store, _TYPICAL_PARTS)
+    winnings = np.concatenate([found[part] for part in parts], dtype=float) * 1000 / game.big_blind
     first, second = winnings.mean(axis=0).tolist()
-    error = winnings.mean(axis=1).std(ddof=1) / math.sqrt(deals)
-    ci95 = float(stdtrit(deals - 1, 0.975) * error)
-    return LowerBound((first + second) / 2, ci95, (first, second), 2 * deals)
+    samples = winnings.reshape(len(parts) if search else deals, -1).mean(axis=1)
+    error = samples.std(ddof=1) / math.sqrt(len(samples))
+    ci95 = float(stdtrit(len(samples) - 1, 0.975) * error)
+    return LowerBound((first + second) / 2, ci95, (first, second), winnings.size)
 
 
-def shuffled_deals(game: Game, part: slice, seed: int) -> NDArray[np.uint8]:
-    """[deal][card] for a stretch of a seed's deals."""
-    decks = np.tile(np.array(game.deck, np.uint8), (part.stop - part.start, 1))
-    shuffled = np.random.default_rng([seed, part.start]).permuted(decks, axis=1)
-    return np.ascontiguousarray(shuffled[:, : game.deal_size])
+@dataclass(frozen=True)
+class _Attack:
+    """Part n plays the nth stretch of `each` deals, and gives [deal][attacker's position]."""
+
+    first_round: int
+    pots: tuple[float, ...]
+    seed: int
+    each: int
+    end: int | None  # of the last stretch, if that may be short
+
+    def __call__(self, target: Target) -> Work:
+        if isinstance(target, SearchStrategy):
+            return partial(self._on_one_board, self._attacker(target.blueprint), target)
+        return partial(self._on_many_boards, self._attacker(target), target.game)
+
+    def _attacker(self, target: Strategy | FixedStrategy) -> Attacker:
+        play = (
+            target.policy()
+            if isinstance(target, Strategy)
+            else (target.fold_chance, target.raise_chance)
+        )
+        game = target.game
+        return Attacker(game.rules, deck_of(game), play, self.first_round, self.pots, self.seed)
+
+    def _stretch(self, part: int) -> slice:
+        stop = (part + 1) * self.each
+        return slice(part * self.each, min(stop, self.end or stop))
+
+    def _on_many_boards(self, attacker: Attacker, game: Game, part: int, _: Stop) -> Result:
+        deals = self._stretch(part)
+        return attacker.play(deals.start, shuffled_deals(game, deals, self.seed))[1]
+
+    def _on_one_board(
+        self, attacker: Attacker, search: SearchStrategy, part: int, stop: Stop
+    ) -> Result:
+        """The deals share the board on which the search begins, and so share its solves."""
+        game, deals, deck = search.game, self._stretch(part), deck_of(search.game)
+        solutions = [search.solutions(position, threads=1) for position in (0, 1)]
+
+        def ask(actions: list[RawAction], cards: Sequence[int]) -> SolvedTurn:
+            if stop.flag[0]:
+                raise CancelledError
+            state = State.start(game)
+            for kind, size in actions:
+                state = state.after(Action(ActionKind(kind), size))
+            board = tuple(cards[: game.board_sizes[state.round]])
+            return solved_turn(deck, search.chances(state, board, solutions[state.actor]))
+
+        cards = shuffled_deals(game, deals, self.seed, game.board_sizes[search.first_round])
+        return attacker.play(deals.start, cards, (search.first_round, ask))[1].astype(np.float32)
+
+
+def shuffled_deals(game: Game, part: slice, seed: int, shared: int = 0) -> NDArray[np.uint8]:
+    """[deal][card] for a stretch of a seed's deals. Their first `shared` board cards are alike."""
+    rng, deck = np.random.default_rng([seed, part.start]), np.array(game.deck, np.uint8)
+    decks = np.tile(rng.permutation(deck) if shared else deck, (part.stop - part.start, 1))
+    rest, holes = rng.permuted(decks[:, shared:], axis=1), 2 * game.hole_cards
+    deals = np.hstack([rest[:, :holes], decks[:, :shared], rest[:, holes:]])
+    return np.ascontiguousarray(deals[:, : game.deal_size])
 
 
 def _check(hands: int, rounds: int, bets: Sequence[float], seed: int, threads: int | None) -> None:

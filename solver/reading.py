@@ -26,9 +26,11 @@ class Reading:
 
 
 def ranges(strategy: Strategy, state: State, board: Cards) -> list[NDArray[np.float32]]:
-    """[position][hand of the deck]: the chance of having bet so. 0 where the board blocks it."""
-    deck = deck_of(strategy.game)
-    buckets, live = strategy.finder.of_board(board), deck.live(deck.checked_boards([board]))[0]
+    """[position][hand of the deck]: the chance of having bet so. 0 where the board blocks it.
+
+    The board need only go as far as the round of the last action.
+    """
+    buckets, live = strategy.finder.of_board(board), deck_of(strategy.game).left_by(board)
     found = []
     for position in range(2):
         beliefs = Beliefs(strategy.without_buckets(), strategy.game.rules)
@@ -51,6 +53,7 @@ def play_in(strategy: Strategy, view: View) -> tuple[dict[Action, float], list[R
         if action.kind == ActionKind.RAISE:
             readings.append(Reading(state, action, _taken_for(strategy, before, after)))
         before = after
+    beliefs.enter_round(view.state.raw, view.board, buckets[view.state.round], held)
     chances = beliefs.chances(view.state.raw).items()
     return {Action(ActionKind(kind), size): chance for (kind, size), chance in chances}, readings
 
@@ -71,8 +74,6 @@ def _follow(
         step = beliefs.after_own if state.actor == position else beliefs.after_other
         step(state.raw, (action.kind, action.size))
         yield state, action
-    if end.round > entered and not end.finished:
-        beliefs.enter_round(end.raw, board, buckets[end.round], possible)
 
 
 def _taken_for(

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from lethe.agent.bundled import bundled_strategy
 from lethe.agent.spec import Kind, PlayerSpec
@@ -18,23 +18,33 @@ from lethe.workers.progress import Progress
 if TYPE_CHECKING:  # They need numpy, which the other players start without.
     from lethe.agent.strategy_player import StrategyPlayer
     from lethe.native.shuffle import Deals
+    from lethe.solver.search.strategy import SearchStrategy
     from lethe.solver.strategy import Strategy, StrategyFile
+
+_ROUNDS = 2  # that `:search` solves
 
 
 class Trained(Kind):
     """The kind `lethe` has no file until the game is known."""
 
-    names, usage = ("lethe", "strategy"), "lethe, FILE.strategy"
-    pattern = r"(?:lethe|(?P<file>.*\.strategy))(?::(?P<option>[^/]*))?"
+    names: ClassVar[tuple[str, ...]] = ("lethe", "strategy")
+    usage = "lethe, FILE.strategy"
+    pattern = r"(?:lethe|(?P<file>.*\.strategy))(?P<options>(?::[^/]*)?)"
     is_native = True
 
     @classmethod
     def parse(cls, found: re.Match[str], path: Path | None, folder: Path | None) -> PlayerSpec:
         spec = PlayerSpec(path.stem, "strategy", path) if path else PlayerSpec("lethe", "lethe")
-        return spec if found["option"] is None else _with_option(spec, found["option"])
+        for option in found["options"].split(":")[1:]:
+            spec = _with_option(spec, option)
+        if spec.iterations and not spec.rounds:
+            raise InputError(":iterations=N goes with :search")
+        return spec
 
     def for_game(self, game: Game) -> PlayerSpec:
-        return replace(self.spec, kind="strategy", path=self.spec.path or bundled_strategy(game))
+        return replace(
+            self.spec, kind=self.names[-1], path=self.spec.path or bundled_strategy(game)
+        )
 
     def own_game(self) -> Game | None:
         return self._file().game if self.spec.path else None
@@ -58,19 +68,50 @@ class Trained(Kind):
 
         return StrategyPlayer(_loaded(self._file(), self.spec.threshold))
 
-    def known(self, game: Game) -> "Strategy":
-        return _converted(_loaded(self._file(), self.spec.threshold), game)
+    def known(self, game: Game) -> "Strategy | SearchStrategy":
+        return self._blueprint(game)
 
     def native_without_buckets(self, game: Game) -> NativePlayer:
-        return NativePlayer(strategy=self.known(game).without_buckets())
+        return NativePlayer(strategy=self._blueprint(game).without_buckets())
 
     def native(self, game: Game, deals: "Deals") -> NativePlayer:
-        strategy, buckets = self.known(game).for_deals(deals)
+        strategy, buckets = self._blueprint(game).for_deals(deals)
         return NativePlayer(strategy=strategy, buckets=buckets.data)
+
+    def _blueprint(self, game: Game) -> "Strategy":
+        return _converted(_loaded(self._file(), self.spec.threshold), game)
 
     def _file(self) -> "StrategyFile":
         assert self.spec.path
         return _opened(self.spec.path, stamp(self.spec.path))
+
+
+class Searching(Trained):
+    """Either of those with `:search`. It plays in the process that deals, so that AIVAT finds its
+    solutions at hand."""
+
+    names, usage = ("search",), "lethe:search"
+    is_native, is_slow = False, True
+
+    def check_game(self, game: Game) -> None:
+        super().check_game(game)
+        self.known(game)
+
+    def digests(self, of_files: str) -> dict[str, str]:
+        settings = f"{self.spec.rounds} {self.spec.iterations}"
+        return super().digests(of_files) | {"search": hashlib.sha256(settings.encode()).hexdigest()}
+
+    def load(self) -> "StrategyPlayer":
+        from lethe.agent.search_player import SearchPlayer
+
+        return SearchPlayer(self._search())
+
+    def known(self, game: Game) -> "SearchStrategy":
+        return self._search().for_game(game)
+
+    def _search(self) -> "SearchStrategy":
+        blueprint = _loaded(self._file(), self.spec.threshold)
+        return _searching(blueprint, self.spec.rounds, self.spec.iterations)
 
 
 @lru_cache(maxsize=64)
@@ -91,12 +132,37 @@ def _converted(strategy: "Strategy", game: Game) -> "Strategy":
     return strategy.for_game(game)
 
 
+@lru_cache(maxsize=8)
+def _searching(blueprint: "Strategy", rounds: int, iterations: int | None) -> "SearchStrategy":
+    from lethe.solver.search.strategy import SearchStrategy
+
+    return SearchStrategy(blueprint, rounds, iterations)
+
+
 def _with_option(spec: PlayerSpec, option: str) -> PlayerSpec:
-    if option == "purify":
-        return replace(spec, name=f"{spec.name}-purified", threshold=1.0)
-    if not option.startswith("threshold="):
-        raise InputError(f"a strategy's options are :purify and :threshold=CHANCE, not :{option}")
-    chance = option.removeprefix("threshold=")
-    if not (re.fullmatch(r"[0-9]*\.?[0-9]+", chance) and float(chance) <= 1):
-        raise InputError(f"a threshold is a chance between 0 and 1, such as 0.1, not {chance!r}")
-    return replace(spec, name=f"{spec.name}-threshold-{chance}", threshold=float(chance))
+    named = replace(spec, name=f"{spec.name}-{option.replace('=', '-')}")
+    match option.partition("="):
+        case "purify", "", _:
+            return replace(spec, name=f"{spec.name}-purified", threshold=1.0)
+        case "threshold", "=", chance:
+            return replace(named, threshold=_chance(chance))
+        case "search", sign, rounds:
+            return replace(named, kind="search", rounds=_count(option, rounds) if sign else _ROUNDS)
+        case "iterations", "=", count:
+            return replace(named, iterations=_count(option, count))
+    raise InputError(
+        "a strategy's options are :purify, :threshold=CHANCE, :search, :search=ROUNDS and "
+        f":iterations=N, not :{option}"
+    )
+
+
+def _chance(text: str) -> float:
+    if not (re.fullmatch(r"[0-9]*\.?[0-9]+", text) and float(text) <= 1):
+        raise InputError(f"a threshold is a chance between 0 and 1, such as 0.1, not {text!r}")
+    return float(text)
+
+
+def _count(option: str, text: str) -> int:
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", text):
+        raise InputError(f":{option} needs a whole number from 1 up")
+    return int(text)

@@ -16,13 +16,17 @@ from lethe.native.aivat import (
     Scorer,
     rounds_played,
 )
+from lethe.native.beliefs import SolvedTurn
 from lethe.native.logscan import HIDDEN_CARD
 from lethe.native.players import Offered
 from lethe.native.table import NativePlayer
 from lethe.solver.fixed import FixedStrategy
+from lethe.solver.search.solutions import solved_turn
+from lethe.solver.search.strategy import SearchStrategy
 from lethe.solver.strategy import Strategy
 
-Known = Strategy | FixedStrategy
+Model = Strategy | FixedStrategy  # How the values take a player to play.
+Known = Model | SearchStrategy
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,28 +74,54 @@ class Aivat:
         samples: Samples | None = None,
     ) -> None:
         check_game(game)
-        self._game, self._deck, self._known = game, deck_of(game), tuple(known)
+        self._game, self._deck = game, deck_of(game)
+        self._searches = [own if isinstance(own, SearchStrategy) else None for own in known]
+        self._known = [own.blueprint if isinstance(own, SearchStrategy) else own for own in known]
         self._reference, self._curves = reference, curves
         self._samples = samples or samples_for(game, sum(own is not None for own in known))
-        self._any_mixes = any(map(_mixes, known))
+        self._any_mixes = any(map(_mixes, self._known))
         self._seated = cache(self._seat)
         self._last_boards: dict[object, tuple[tuple[int, ...], NDArray[np.uint32]] | None] = {
-            own.cards: None for own in known if isinstance(own, Strategy)
+            own.cards: None for own in self._known if isinstance(own, Strategy)
         }
 
     def estimate(self, hand: Hand) -> float:
         """Position 0's chips."""
         scorer, models = self._seated(hand.first, self._any_mixes or bool(hand.offers))
         game, holes = self._game, 2 * self._game.hole_cards
-        size = game.board_sizes[rounds_played(game.rules, hand.betting) - 1]
+        betting, solved = self._solved(hand) if any(self._searches) else (hand.betting, [])
+        size = game.board_sizes[rounds_played(game.rules, betting) - 1]
         buckets = self._buckets(models, hand, tuple(hand.cards[holes : holes + size]))
         seed = hand.number << 32 | int.from_bytes(hand.cards[:holes], "little")
         try:
-            return scorer.score(hand.cards, hand.betting, buckets, hand.offers, seed, hand.chips)
+            return scorer.score(hand.cards, betting, buckets, hand.offers, seed, hand.chips, solved)
         except ContradictionError as error:
             raise self._false_claim(hand, error.turn) from None
 
-    def _seat(self, first: int, values_actions: bool) -> tuple[Scorer, list[Known | None]]:
+    def _solved(self, hand: Hand) -> tuple[str, list[SolvedTurn | None]]:
+        """The betting until the clock first cut a search short, and each turn's solution.
+
+        The clock knows no hole cards, so letting the result stand from there adds no bias.
+        """
+        searches = self._searches[hand.first], self._searches[1 - hand.first]
+        kept = [own.solutions(position) if own else None for position, own in enumerate(searches)]
+        cards, solved = hand.cards[2 * self._game.hole_cards :], list[SolvedTurn | None]()
+        for state, action in State.replay(self._game, hand.betting).history():
+            search, board = (
+                searches[state.actor],
+                tuple(cards[: self._game.board_sizes[state.round]]),
+            )
+            if not search or state.round < search.first_round:
+                solved.append(None)
+            elif search.was_cut_short(state, board):
+                return state.betting, solved
+            elif action in (chances := search.chances(state, board, kept[state.actor])):
+                solved.append(solved_turn(self._deck, chances))
+            else:
+                raise self._false_claim(hand, state.action_count)
+        return hand.betting, solved
+
+    def _seat(self, first: int, values_actions: bool) -> tuple[Scorer, list[Model | None]]:
         """With how each position is taken to play, which matters only to the values of actions."""
         game, models = self._game, [self._known[first], self._known[1 - first]]
         known = models[0] is not None, models[1] is not None
@@ -106,7 +136,7 @@ class Aivat:
         return scorer, models
 
     def _buckets(
-        self, models: Sequence[Known | None], hand: Hand, board: tuple[int, ...]
+        self, models: Sequence[Model | None], hand: Hand, board: tuple[int, ...]
     ) -> list[NDArray[np.uint32] | None]:
         """By position, [round][hand]. An unknown player needs only the bucket of its own hand."""
         each, buckets = self._game.hole_cards, [self._on_board(model, board) for model in models]
@@ -117,7 +147,7 @@ class Aivat:
                 buckets[position] = column.repeat(len(self._deck.hands), axis=1)
         return buckets
 
-    def _on_board(self, model: Known | None, board: tuple[int, ...]) -> NDArray[np.uint32] | None:
+    def _on_board(self, model: Model | None, board: tuple[int, ...]) -> NDArray[np.uint32] | None:
         """Every hand's buckets, if a known player has the model's. The last are kept, since the
         other position and the next seating often need them too."""
         if not isinstance(model, Strategy) or model.cards not in self._last_boards:
@@ -136,14 +166,14 @@ class Aivat:
         return FalseClaimError(state.actor ^ hand.first, f"plays {action} {where}")
 
 
-def _mixes(known: Known | None) -> bool:
+def _mixes(known: Model | None) -> bool:
     """Whether there is any luck in its actions."""
     if isinstance(known, FixedStrategy):
         return not {known.fold_chance, known.raise_chance} <= {0, 1}
     return known is not None
 
 
-def _native(model: Known | None) -> NativePlayer:
+def _native(model: Model | None) -> NativePlayer:
     if isinstance(model, Strategy):
         return NativePlayer(strategy=model.without_buckets())
     return NativePlayer(model.fold_chance, model.raise_chance) if model else NativePlayer()

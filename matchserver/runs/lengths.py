@@ -22,20 +22,26 @@ from lethe.matchserver.statistics.stopping import SequentialTest
 _MATCHES = 2 * ENOUGH_MATCHES  # for a pairing that is judged by its matches
 _LEAST_DEALS = 10  # in such a match
 _DEALS_TO_LEARN = 100  # A bot's matches are made shorter only to reach ENOUGH_MATCHES.
+# A slow player's matches take about a minute, so that jobs share them and a stop loses little.
+_SLOW_DEALS, _SLOW_MATCHES = 24, 500
 _LEAST_SPREAD = 1000  # mb; few pairings have a smaller standard deviation for a hand
 _MOST_MATCHES = 2_000_000
 
 
 def default_match_hands(plan: Tournament, entrants: Sequence[Entrant], seats: int) -> int:
-    """Short enough to give many matches, if players may learn or the order of seats must vary.
+    """Short enough to give many matches, if players may learn or are slow, or seats must vary.
 
     A person or a `listen:` bot has to come back for every seating, and is spared that.
     """
     learners = any(entrant.kind.is_external for entrant in entrants)
     orders = table_orders(seats) if seats <= MOST_BALANCED_SEATS else 1
-    if any(e.kind.is_person or e.spec.port for e in entrants) or not (learners or seats > 3):
+    if any(e.kind.is_person or e.spec.port for e in entrants):
         return DEFAULT_MATCH_HANDS
     deals = _first_hands(plan, entrants) // hands_per_deal(seats)
+    if not (learners or seats > 3):
+        is_slow = any(entrant.kind.is_slow for entrant in entrants)
+        short = min(max(deals // _SLOW_MATCHES, _SLOW_DEALS) // 2 * 2, DEFAULT_MATCH_HANDS)
+        return short if is_slow else DEFAULT_MATCH_HANDS
     balanced = [orders * max(ceil(_MATCHES / orders), 2), orders] if orders > 1 else []
     for matches in (*balanced, _MATCHES, ENOUGH_MATCHES):
         # Many short matches would be mostly the starting of processes.

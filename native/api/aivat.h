@@ -46,6 +46,9 @@ typedef struct {
     const uint32_t *buckets[2]; /* by position, [round][hand], for a strategy */
     const lethe_offer *offers;
     int offer_count;
+    /* By turn, for the first `solved_count`: NULL, or how a known player solved it. */
+    const lethe_solved_turn *const *solved;
+    int solved_count;
     uint64_t seed;
     /* What was won, which becomes the estimate. Of betting that was cut short, only the luck so far
      * is taken off. */

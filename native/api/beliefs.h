@@ -27,10 +27,18 @@ typedef struct {
     lethe_belief at[LETHE_MAX_BELIEFS];
 } lethe_beliefs;
 
-/* How a strategy plays each hand on the present board. Both are by hand number. */
+/* A turn that a player has solved for all its hands. */
+typedef struct {
+    int count;
+    lethe_action actions[LETHE_MAX_BRANCHES];
+    const float *chances; /* [action][hand] */
+} lethe_solved_turn;
+
+/* How a strategy plays each hand on the present board. The arrays are by hand number. */
 typedef struct {
     uint32_t buckets[LETHE_MAX_HANDS];
     bool never_folds[LETHE_MAX_HANDS];
+    const lethe_solved_turn *solved; /* NULL, or how it plays the present turn instead */
 } lethe_known_hands;
 
 /* Before any action, every hand has a weight of 1 at the root. */
@@ -56,5 +64,5 @@ void lethe_after_stray(const lethe_known_player *player, const lethe_known_hands
 
 /* Lists the different real actions that the player may take on its turn. Returns how many, or -1
  * if they are over LETHE_MAX_CHOICES. */
-int lethe_choices(const lethe_known_player *player, const lethe_beliefs *beliefs,
-                  const lethe_state *state, lethe_action *actions);
+int lethe_choices(const lethe_known_player *player, const lethe_known_hands *hands,
+                  const lethe_beliefs *beliefs, const lethe_state *state, lethe_action *actions);

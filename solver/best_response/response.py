@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from lethe.native.ranges import range_after
 from lethe.native.response import Stop, respond
+from lethe.native.rules import MAX_ROUNDS
 from lethe.native.tree import NativeStrategy, NodeKind
 
 # [...][end of the preflop betting][responder's position][class of starting hand], in chips.
@@ -19,13 +20,16 @@ Winnings = NDArray[np.float64]
 
 
 class Response:
-    """`flops` are the suit-canonical ones, and `chances` say how often each comes."""
+    """`flops` are the suit-canonical ones, and `chances` say how often each comes.
 
-    def __init__(self, policy: NativeStrategy) -> None:
+    The cut comes no later than `latest_cut`, even if that round has no board yet.
+    """
+
+    def __init__(self, policy: NativeStrategy, latest_cut: int = MAX_ROUNDS) -> None:
         self._policy, self._nodes = policy, policy.tree.nodes
         self.deck = deck = policy.bucketing.deck
         sizes = [round_.board_size for round_ in policy.bucketing.rounds]
-        self._round = next((number for number, size in enumerate(sizes) if size), 0)
+        self._round = min(next((n for n, size in enumerate(sizes) if size), 0), latest_cut)
         self.flop_size = size = sizes[self._round]
         self.flops, weights = deck.boards[size].everything()
         self.chances = weights / weights.sum()

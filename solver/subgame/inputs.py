@@ -50,7 +50,7 @@ def checked_row(deck: Deck, board: Cards, values: ArrayLike, name: str, least: f
     row = np.asarray(values, np.float32)
     if row.shape != (len(deck.hands),):
         raise InputError(f"{name} must have a number for each of {len(deck.hands):,} hands")
-    row = np.where(deck.live(np.array([board], np.uint8))[0], row, np.float32(0))
+    row = np.where(deck.left_by(board), row, np.float32(0))
     if (wrong := ~np.isfinite(row) | (row < least)).any():
         hand = wrong.argmax()
         raise InputError(f"{name} cannot be {row[hand]} for {format_cards(deck.hands[hand])}")
@@ -80,7 +80,8 @@ def checked_ranges(
             raise InputError(
                 f"position {position}'s range has no hand on the board {format_cards(board)}"
             )
-    if not values_against(deck, board, held[1], showdown=False)[held[0]].any():
+    few = np.count_nonzero(held[1]) <= deck.hole_cards * deck.size  # One hand blocks no more.
+    if few and not values_against(deck, board, held[1], showdown=False)[held[0]].any():
         raise InputError("the ranges never meet: each hand of one shares a card with all the other")
     return rows
 

@@ -1,6 +1,7 @@
 """An equilibrium of the rest of a hand, from both players' ranges."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from math import ceil, inf, isfinite
 from time import perf_counter
 
@@ -21,12 +22,13 @@ from lethe.solver.subgame.inputs import (
     checked_gadget,
     checked_ranges,
 )
-from lethe.solver.subgame.tree import Raises, SubgameTree
+from lethe.solver.subgame.tree import Raises, tree_from
 from lethe.workers.progress import Progress, silent
 
 # Gives each action's [board][hand] chances at a decision. Actions may be missing.
 Start = Callable[[State, Boards], Mapping[Action, ArrayLike]]
 
+SECONDS_A_BYTE = 1e-9  # What an iteration takes on a slow machine, by a subgame's `memory`.
 _SECONDS_A_CALL = 0.1  # so that progress shows, and Ctrl-C is heard
 _FIRST_CHECK = 16
 _MOST_ITERATIONS = 10_000  # for a target alone, which may be too small to reach
@@ -59,7 +61,7 @@ class Subgame:
     ) -> None:
         began = perf_counter()
         self._deck = deck = deck_of(state.game)
-        self._tree = tree = SubgameTree(state, raises, added)
+        self._tree = tree = tree_from(state, raises, added)
         self.state, self.board, self.hands = state, checked_board(state, board), deck.hands
         self.pot = state.pot + dead_money
         if not (isfinite(dead_money) and dead_money >= 0 and self.pot > 0):
@@ -136,7 +138,8 @@ class Subgame:
         check = (
             inf if target is None else first + (1 if first or self._head_start else _FIRST_CHECK)
         )
-        count, detail, end = 1, "", inf
+        safe = min(_SECONDS_A_CALL, (seconds or inf) / 2) / (self.memory * SECONDS_A_BYTE)
+        count, detail, end = max(int(min(safe, last - first, check - first)), 1), "", inf
         while count > 0:
             self._iterate(count)
             if target is not None and self.iterations >= check:
@@ -153,7 +156,7 @@ class Subgame:
         return self
 
     def _iterate(self, count: int) -> None:
-        self._kernel.iterate(discounts(self._head_start + self.iterations + np.arange(count)))
+        self._kernel.iterate(_discounts_from(self._head_start + self.iterations, count))
         self.iterations, self._exploitability = self.iterations + count, None
 
     def _next_check(self, target: float) -> tuple[int, int]:
@@ -232,7 +235,7 @@ class Subgame:
             seen = cards[: state.game.board_sizes[before.round]]
             ranges[before.actor] *= np.nan_to_num(self.strategy(before, seen)[action])
         if cards != self.board:
-            ranges *= self._deck.live(np.array([cards], np.uint8))
+            ranges *= self._deck.left_by(cards)
         return ranges
 
     def values(
@@ -256,6 +259,10 @@ class Subgame:
         met = self._met(cards, other)
         return (sums / np.where(met > _LEAST_MET, met, np.nan)).astype(np.float32)
 
+    def response(self, position: int, other: ArrayLike) -> Rows:
+        """What each hand wins by a best response, summed over any range of the other's hands."""
+        return np.nan_to_num(self._kernel.values(0, None, position, True, other), copy=False)
+
     def _place(
         self, state: State | None, board: Sequence[int] | None
     ) -> tuple[State, tuple[int, ...]]:
@@ -266,3 +273,8 @@ class Subgame:
         if set(cards[:known]) != set(self.board):
             raise InputError(f"{format_cards(cards)} does not start as {format_cards(self.board)}")
         return state, self.board + cards[known:]
+
+
+@lru_cache(maxsize=4)
+def _discounts_from(first: int, count: int) -> Rows:
+    return discounts(first + np.arange(count))

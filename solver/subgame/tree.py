@@ -1,6 +1,7 @@
 """The betting from one state to the end of the hand."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,6 +64,16 @@ class SubgameTree(Tree):
                 "allow fewer sizes"
             )
         return actions
+
+
+def tree_from(root: State, raises: Raises | None, added: Iterable[State]) -> SubgameTree:
+    """A search meets the same limit betting on board after board."""
+    return SubgameTree(root, raises, added) if raises or added else _limit_tree(root)
+
+
+@lru_cache(maxsize=64)
+def _limit_tree(root: State) -> SubgameTree:
+    return SubgameTree(root, None, ())
 
 
 def _raises_on_the_way(root: State, states: Iterable[State]) -> dict[str, set[int]]:

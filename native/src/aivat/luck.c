@@ -119,8 +119,8 @@ static int draw_for_action(onlooker *o) {
 static double luck_of_known_action(onlooker *o, lethe_action taken) {
     int actor = o->now.state.actor, count = -1;
     lethe_action actions[LETHE_MAX_CHOICES];
-    int choices =
-        lethe_choices(&o->aivat->players[actor], o->beliefs[actor], &o->now.state, actions);
+    int choices = lethe_choices(&o->aivat->players[actor], &o->hands[actor], o->beliefs[actor],
+                                &o->now.state, actions);
     double all = joint_weight(o, actor, o->ranges[actor]), luck = 0;
     for (int choice = 0; choice < choices; choice++) {
         float range[LETHE_MAX_HANDS];
@@ -196,6 +196,8 @@ static lethe_aivat_status score(onlooker *o, lethe_aivat_hand *hand, const int *
         }
         if (!take_action(&text, o->game, state, &action))
             break;
+        o->hands[state->actor].solved =
+            hand->turn < hand->solved_count ? hand->solved[hand->turn] : NULL;
         if (o->aivat->is_known[state->actor])
             luck += luck_of_known_action(o, action);
         else if (!add_luck_of_offer(o, hand, action, &luck))

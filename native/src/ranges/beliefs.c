@@ -112,12 +112,26 @@ static void carry_own(const lethe_known_player *player, const lethe_known_hands 
     }
 }
 
+/* Search never hands back to the strategy, so its nodes no longer need to be told apart. */
+static void carry_solved(const lethe_known_player *player, const lethe_solved_turn *turn,
+                         const lethe_belief *from, lethe_action action, lethe_beliefs *after) {
+    int hands = player->deck->hands;
+    for (int branch = 0; branch < turn->count; branch++) {
+        float *weights =
+            same_action(turn->actions[branch], action) ? weights_at(player, after, 0) : NULL;
+        for (int hand = 0; weights && hand < hands; hand++)
+            weights[hand] += from->weight[hand] * turn->chances[branch * hands + hand];
+    }
+}
+
 void lethe_after_own(const lethe_known_player *player, const lethe_known_hands *hands,
                      const lethe_beliefs *before, const lethe_state *state, lethe_action action,
                      lethe_beliefs *after) {
     after->count = 0, after->complete = before->complete;
     for (const lethe_belief *one = before->at; one < before->at + before->count; one++)
-        if (player->policy)
+        if (hands->solved)
+            carry_solved(player, hands->solved, one, action, after);
+        else if (player->policy)
             carry_own(player, hands, one, state, action, after);
         else
             carry(player, one->weight, fixed_chance(player, state, action), one->node, after);
@@ -156,10 +170,14 @@ static int add_choice(lethe_action *actions, int count, lethe_action action) {
     return count + 1;
 }
 
-int lethe_choices(const lethe_known_player *player, const lethe_beliefs *beliefs,
-                  const lethe_state *state, lethe_action *actions) {
+int lethe_choices(const lethe_known_player *player, const lethe_known_hands *hands,
+                  const lethe_beliefs *beliefs, const lethe_state *state, lethe_action *actions) {
     const lethe_game *game = player->game;
     int count = 0;
+    if (hands->solved) {
+        memcpy(actions, hands->solved->actions, hands->solved->count * sizeof *actions);
+        return hands->solved->count;
+    }
     if (!player->policy) {
         count = add_choice(actions, count, builtin_action(game, state, 1, 0, 0));
         count = add_choice(actions, count, builtin_action(game, state, 0, 0, 0));

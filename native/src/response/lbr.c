@@ -1,5 +1,4 @@
 #include "lbr.h"
-#include "beliefs.h"
 #include "cards/boards.h"
 #include "play/builtin.h"
 #include "play/translation.h"
@@ -12,14 +11,19 @@ enum { RUNOUTS = 48 };
 
 typedef struct {
     const lethe_lbr *lbr;
+    const lethe_known_player *target;
+    const lethe_game *game;
+    const lethe_deck *deck;
+    bool failed;
+
     int position; /* the attacker's */
     const uint8_t *hole, *board;
     uint64_t rng;
     lethe_state state;
+    lethe_action actions[LETHE_MAX_ROUNDS * LETHE_MAX_ROUND_ACTIONS];
 
     int round;      /* the last one whose cards the attacker has seen */
     hand_list live; /* the target's, as far as the cards go */
-    lethe_known_player target;
     lethe_known_hands hands;
     enum { UNKNOWN, DRAWN, EXACT } margins_are;
     double margins[LETHE_MAX_HANDS]; /* by hand number: the chance to win, less to lose */
@@ -30,22 +34,21 @@ typedef struct {
 static void see_next_round(attack *a) {
     const lethe_lbr *lbr = a->lbr;
     hand_list *live = &a->live;
-    drop_blocked(lbr->deck, card_set(a->board, lethe_board_size(lbr->game, ++a->round)), live,
-                 live);
+    drop_blocked(a->deck, card_set(a->board, lethe_board_size(a->game, ++a->round)), live, live);
     a->margins_are = UNKNOWN;
-    if (!lbr->policy)
+    if (!a->target->policy)
         return;
-    lethe_bucket_round(lbr->policy->bucketing, a->round, a->board, live->hands, live->count,
+    lethe_bucket_round(a->target->policy->bucketing, a->round, a->board, live->hands, live->count,
                        live->buckets);
     memset(&a->hands, 0, sizeof a->hands);
     for (int i = 0; i < live->count; i++)
         a->hands.buckets[live->hands[i]] = live->buckets[i];
-    lethe_find_refusals(&a->target, &a->state, a->board, &a->hands, lbr->avx2);
+    lethe_find_refusals(a->target, &a->state, a->board, &a->hands, lbr->avx2);
 }
 
 /* `cards` are the attacker's, and then a complete board. */
 static void add_showdown(attack *a, const uint8_t *cards, int size, int *showdowns) {
-    const lethe_deck *deck = a->lbr->deck;
+    const lethe_deck *deck = a->deck;
     uint64_t dealt = card_set(cards, size);
     uint32_t own = lethe_evaluate_set(dealt);
     hand_list left;
@@ -58,8 +61,8 @@ static void add_showdown(attack *a, const uint8_t *cards, int size, int *showdow
 }
 
 static void find_margins(attack *a) {
-    const lethe_deck *deck = a->lbr->deck;
-    const lethe_game *game = a->lbr->game;
+    const lethe_deck *deck = a->deck;
+    const lethe_game *game = a->game;
     int known = deck->hole_cards + lethe_board_size(game, a->round);
     int size = deck->hole_cards + lethe_board_size(game, game->rounds - 1);
     int unseen = deck->size - known, showdowns[LETHE_MAX_HANDS] = {0};
@@ -107,16 +110,26 @@ static double stake_after_call(const lethe_game *game, const lethe_state *state)
     return state->bet < effective_stack(game) ? state->bet : effective_stack(game);
 }
 
+/* Finds how the target plays this turn of its own, if it searches there. */
+static void ask(attack *a, const lethe_state *state) {
+    const lethe_lbr *lbr = a->lbr;
+    bool searches = state->round >= lbr->searched_round && !a->failed;
+    a->hands.solved = searches ? lbr->ask(lbr->asked, a->actions, state->actions, a->board) : NULL;
+    a->failed |= searches && !a->hands.solved;
+}
+
 /* What a raise wins from the whole range, if all that do not fold call and check down. */
 static double worth_of_raise(attack *a, standing all, lethe_action raise) {
     lethe_state raised = a->state;
-    lethe_apply(a->lbr->game, &raised, raise.kind, raise.size);
-    lethe_after_other(&a->target, a->now, &a->state, raise, a->spare[0]);
-    lethe_after_own(&a->target, &a->hands, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
+    lethe_apply(a->game, &raised, raise.kind, raise.size);
+    a->actions[a->state.actions] = raise;
+    ask(a, &raised);
+    lethe_after_other(a->target, a->now, &a->state, raise, a->spare[0]);
+    lethe_after_own(a->target, &a->hands, a->spare[0], &raised, (lethe_action){LETHE_FOLD, 0},
                     a->spare[1]);
     standing folds = standing_against(a, a->spare[1]);
     return folds.weight * raised.spent[!a->position] +
-           (all.margin - folds.margin) * stake_after_call(a->lbr->game, &raised);
+           (all.margin - folds.margin) * stake_after_call(a->game, &raised);
 }
 
 static lethe_action choose(attack *a) {
@@ -128,12 +141,12 @@ static lethe_action choose(attack *a) {
     if (a->margins_are == UNKNOWN)
         find_margins(a);
     standing all = standing_against(a, a->now);
-    double most = all.margin * stake_after_call(lbr->game, state);
+    double most = all.margin * stake_after_call(a->game, state);
     double folded = -all.weight * state->spent[a->position];
     if (state->can_fold && folded > most)
         best.kind = LETHE_FOLD, most = folded;
     for (int bet = 0; state->can_raise && bet < lbr->bets; bet++) {
-        lethe_action raise = raise_by_pots(lbr->game, state, lbr->pots[bet]);
+        lethe_action raise = raise_by_pots(a->game, state, lbr->pots[bet]);
         double worth = worth_of_raise(a, all, raise);
         if (worth > most)
             best = raise, most = worth;
@@ -142,47 +155,64 @@ static lethe_action choose(attack *a) {
 }
 
 static void begin(attack *a, uint64_t hand, const uint8_t *deal) {
-    const lethe_deck *deck = a->lbr->deck;
+    const lethe_deck *deck = a->deck;
     a->position = hand % 2, a->round = -1;
     a->hole = deal + a->position * deck->hole_cards, a->board = deal + 2 * deck->hole_cards;
     a->rng = rng_stream(rng_mix(a->lbr->seed + 1), hand);
-    lethe_start(a->lbr->game, &a->state);
+    lethe_start(a->game, &a->state);
     list_hands(deck, card_set(a->hole, deck->hole_cards), &a->live);
     a->now = a->room, a->spare[0] = a->room + 1, a->spare[1] = a->room + 2;
     lethe_start_beliefs(deck, a->now);
 }
 
+static lethe_action target_action(attack *a, lethe_strategy_hand *target) {
+    const lethe_state *state = &a->state;
+    double draw = lethe_draw(target->seed, target->hand, state->actions);
+    ask(a, state);
+    const lethe_solved_turn *turn = a->hands.solved;
+    if (!turn && a->target->policy)
+        return lethe_strategy_act(target, state);
+    if (!turn)
+        return builtin_action(a->game, state, a->target->fold_chance, a->target->raise_chance,
+                              draw);
+    lethe_action drawn = {LETHE_CALL, 0};
+    const float *chances = turn->chances + hand_number(a->deck, target->hole);
+    for (int branch = 0; branch < turn->count && draw >= 0; branch++) {
+        float chance = chances[branch * a->deck->hands];
+        drawn = chance > 0 ? turn->actions[branch] : drawn, draw -= chance;
+    }
+    return drawn;
+}
+
 static void take_turn(attack *a, lethe_strategy_hand *target) {
-    const lethe_lbr *lbr = a->lbr;
     const lethe_state *state = &a->state;
     lethe_action action;
     if (state->actor == a->position) {
         action = choose(a);
-        lethe_after_other(&a->target, a->now, state, action, a->spare[0]);
-        if (lbr->policy)
+        lethe_after_other(a->target, a->now, state, action, a->spare[0]);
+        if (a->target->policy)
             lethe_strategy_observe(target, state, action);
     } else {
-        double draw = lethe_draw(lbr->seed, target->hand, state->actions);
-        action = lbr->policy
-                     ? lethe_strategy_act(target, state)
-                     : builtin_action(lbr->game, state, lbr->fold_chance, lbr->raise_chance, draw);
-        lethe_after_own(&a->target, &a->hands, a->now, state, action, a->spare[0]);
+        action = target_action(a, target);
+        lethe_after_own(a->target, &a->hands, a->now, state, action, a->spare[0]);
     }
     lethe_beliefs *stale = a->now;
     a->now = a->spare[0], a->spare[0] = stale;
-    lethe_apply(lbr->game, &a->state, action.kind, action.size);
+    a->actions[state->actions] = action;
+    lethe_apply(a->game, &a->state, action.kind, action.size);
 }
 
 static void play_hand(attack *a, uint64_t hand, const uint8_t *deal, double *won,
                       double *expected) {
     const lethe_lbr *lbr = a->lbr;
-    const lethe_game *game = lbr->game;
+    const lethe_game *game = a->game;
     uint32_t buckets[LETHE_BUCKET_ROUNDS];
     begin(a, hand, deal);
     const uint8_t *hole = deal + !a->position * game->hole_cards;
-    lethe_strategy_hand target = {lbr->policy, game, lbr->seed, hand, hole, a->board, buckets, 0};
-    if (lbr->policy)
-        lethe_bucket_deals(lbr->policy->bucketing, game->rounds, hole, a->board, 1, buckets);
+    lethe_strategy_hand target = {a->target->policy, game,    lbr->seed, hand, hole,
+                                  a->board,          buckets, 0};
+    if (a->target->policy)
+        lethe_bucket_deals(a->target->policy->bucketing, game->rounds, hole, a->board, 1, buckets);
     while (!a->state.finished) {
         if (a->round < a->state.round)
             see_next_round(a);
@@ -204,15 +234,16 @@ static void play_hand(attack *a, uint64_t hand, const uint8_t *deal, double *won
 
 bool lethe_lbr_play(const lethe_lbr *lbr, uint64_t first_deal, const uint8_t *deals, size_t count,
                     double *won, double *expected) {
-    int deal_size = lethe_deal_size(lbr->game);
+    int deal_size = lethe_deal_size(lbr->target.game);
     attack *a = calloc(1, sizeof *a);
     if (!a)
         return false;
-    a->lbr = lbr;
-    a->target = (lethe_known_player){lbr->game, lbr->deck, lbr->policy, lbr->fold_chance,
-                                     lbr->raise_chance};
-    for (size_t i = 0; i < 2 * count; i++)
-        play_hand(a, 2 * first_deal + i, deals + i / 2 * deal_size, &won[i], &expected[i]);
+    a->lbr = lbr, a->target = &lbr->target, a->game = a->target->game, a->deck = a->target->deck;
+    /* One position after the other, so that a target that searches has fewer subgames to keep. */
+    for (size_t position = 0; position < 2; position++)
+        for (size_t i = position; i < 2 * count && !a->failed; i += 2)
+            play_hand(a, 2 * first_deal + i, deals + i / 2 * deal_size, &won[i], &expected[i]);
+    bool played = !a->failed;
     free(a);
-    return true;
+    return played;
 }

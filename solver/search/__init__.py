@@ -1,0 +1,1 @@
+"""Playing a blueprint's last rounds by solving them."""
