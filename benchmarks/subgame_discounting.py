@@ -11,7 +11,7 @@ from measure import print_table
 from subgame import EVERY_HAND, limit_spot
 
 from lethe.solver import Spot, parse_spot
-from lethe.solver.subgame import solver
+from lethe.solver.subgame import discounting
 from lethe.solver.subgame.discounting import discount_rows, discounts
 
 TARGETS = (0.5, 0.1)
@@ -75,7 +75,8 @@ def rows() -> Iterator[list[str]]:
         no_limit_spot("Th7h4h2h", 400, TIGHT),
     ]
     for name, scheme in SCHEMES.items():
-        with patch.object(solver, "discounts", scheme):
+        discounting.discounts_from.cache_clear()
+        with patch.object(discounting, "discounts", scheme):
             needed = list(zip(*map(iterations_needed, spots), strict=True))
         yield [name, *(f"{geometric_mean(counts):.0f}" for counts in needed)]
 

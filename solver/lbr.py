@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 from lethe.abstraction.tables import deck_of
 from lethe.game import Action, ActionKind, Game, InputError, State
 from lethe.native.beliefs import RawAction, SolvedTurn
-from lethe.native.lbr import Attacker
+from lethe.native.lbr import Ask, Attacker
 from lethe.native.response import Stop
 from lethe.solver.fixed import FixedStrategy
 from lethe.solver.parts import Result, Sharing, Store, Target, Work
@@ -115,20 +115,25 @@ class _Attack:
         self, attacker: Attacker, search: SearchStrategy, part: int, stop: Stop
     ) -> Result:
         """The deals share the board on which the search begins, and so share its solves."""
-        game, deals, deck = search.game, self._stretch(part), deck_of(search.game)
-        solutions = [search.solutions(position, threads=1) for position in (0, 1)]
-
-        def ask(actions: list[RawAction], cards: Sequence[int]) -> SolvedTurn:
-            if stop.flag[0]:
-                raise CancelledError
-            state = State.start(game)
-            for kind, size in actions:
-                state = state.after(Action(ActionKind(kind), size))
-            board = tuple(cards[: game.board_sizes[state.round]])
-            return solved_turn(deck, search.chances(state, board, solutions[state.actor]))
-
+        game, deals = search.game, self._stretch(part)
         cards = shuffled_deals(game, deals, self.seed, game.board_sizes[search.first_round])
-        return attacker.play(deals.start, cards, (search.first_round, ask))[1].astype(np.float32)
+        expected = attacker.play(deals.start, cards, (search.first_round, _asking(search, stop)))[1]
+        return expected.astype(np.float32)
+
+
+def _asking(search: SearchStrategy, stop: Stop) -> Ask:
+    game, solutions = search.game, [search.solutions(position, threads=1) for position in (0, 1)]
+
+    def ask(actions: list[RawAction], cards: Sequence[int]) -> SolvedTurn:
+        if stop.flag[0]:
+            raise CancelledError
+        state = State.start(game)
+        for kind, size in actions:
+            state = state.after(Action(ActionKind(kind), size))
+        board = tuple(cards[: game.board_sizes[state.round]])
+        return solved_turn(deck_of(game), search.chances(state, board, solutions[state.actor]))
+
+    return ask
 
 
 def shuffled_deals(game: Game, part: slice, seed: int, shared: int = 0) -> NDArray[np.uint8]:

@@ -3,6 +3,8 @@
 benchmarks/subgame_discounting.py measures these settings beside others.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -22,6 +24,11 @@ def discounts(t: NDArray[np.int64]) -> NDArray[np.float32]:
     power, period = t**_ALPHA, 2 ** np.searchsorted(_SPARSER_FROM, t, side="right")
     kept = np.where((t + 1) % period, 1, (1 - period / (t + 1)) ** (_GAMMA + 1))
     return discount_rows(t, power / (power + 1), _NEGATIVE, kept)
+
+
+@lru_cache(maxsize=4)
+def discounts_from(first: int, count: int) -> NDArray[np.float32]:
+    return discounts(first + np.arange(count))
 
 
 def discount_rows(

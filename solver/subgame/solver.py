@@ -1,7 +1,6 @@
 """An equilibrium of the rest of a hand, from both players' ranges."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
 from math import ceil, inf, isfinite
 from time import perf_counter
 
@@ -14,7 +13,7 @@ from lethe.native.cpu import cores
 from lethe.native.ranges import values_against
 from lethe.native.subgame import Boards, NativeSubgame, Rows
 from lethe.solver.footprint import available_memory
-from lethe.solver.subgame.discounting import discounts
+from lethe.solver.subgame.discounting import discounts_from
 from lethe.solver.subgame.inputs import (
     Gadget,
     checked_board,
@@ -156,7 +155,7 @@ class Subgame:
         return self
 
     def _iterate(self, count: int) -> None:
-        self._kernel.iterate(_discounts_from(self._head_start + self.iterations, count))
+        self._kernel.iterate(discounts_from(self._head_start + self.iterations, count))
         self.iterations, self._exploitability = self.iterations + count, None
 
     def _next_check(self, target: float) -> tuple[int, int]:
@@ -273,8 +272,3 @@ class Subgame:
         if set(cards[:known]) != set(self.board):
             raise InputError(f"{format_cards(cards)} does not start as {format_cards(self.board)}")
         return state, self.board + cards[known:]
-
-
-@lru_cache(maxsize=4)
-def _discounts_from(first: int, count: int) -> Rows:
-    return discounts(first + np.arange(count))

@@ -5,17 +5,19 @@ from itertools import combinations
 
 import numpy as np
 
+from lethe.abstraction.tables import deck_of
 from lethe.game import Deal
 from lethe.native.evaluator import evaluate
 
 
-def plain_response(strategy):
-    """What the best response wins in each position, in mb/h."""
+def plain_response(strategy, search=None):
+    """What the best response wins in each position, in mb/h. A `search` plays the last rounds."""
     game, tree = strategy.game, strategy.tree
     hands = list(combinations(game.deck, game.hole_cards))
     apart = np.array([[not set(a) & set(b) for b in hands] for a in hands], float)
     nothing = Deal(((0,) * game.hole_cards,) * 2, (0,) * game.board_sizes[-1])
     nodes = {node: (state, list(tree.branches(node).values())) for node, state in tree.walk()}
+    solutions = search and [search.solutions(position, threads=1) for position in (0, 1)]
 
     @cache
     def on(board):
@@ -50,9 +52,12 @@ def plain_response(strategy):
             return apart @ reach * state.payoffs(nothing)
         rows = strategy.tables[state.round][on(board)[1][:, state.round]]
         responds, after = np.arange(2) == state.actor, []
-        for column, child in enumerate(children, tree.pointer[node].column):
-            chance = np.where(responds, 1, rows[:, [column]] / 65535)
-            after.append(walk(child, board, reach * chance))
+        chances = rows[:, tree.pointer[node].column :][:, : len(children)].T / 65535
+        if search and state.round >= search.first_round:
+            solved = search.chances(state, board, solutions[state.actor])
+            chances = np.array(list(solved.values()))[:, deck_of(game).numbers(np.array(hands))]
+        for chance, child in zip(chances, children, strict=True):
+            after.append(walk(child, board, reach * np.where(responds, 1, chance[:, None])))
         return np.where(responds, reduce(np.maximum, after), sum(after))
 
     chips = walk(0, (), np.ones((len(hands), 2))).sum(axis=0)

@@ -41,6 +41,19 @@ def from_logs(folder, **options):
 
 
 @pytest.mark.parametrize("name", SHORT)
+def test_a_player_that_searches_is_known_in_a_match_and_in_its_logs(name, tmp_path):
+    game, a, b = short_game(tmp_path, name)
+    a = f"{a}:search:iterations=5"
+    table = play(tmp_path / "run", f"a={a}", b, game=game, hands=96, seed=2, aivat=True, logs=True)
+    played = pair(table, "a", "b")
+    logged = pair(from_logs(tmp_path / "run", game=game, known={"a": a, "b": b}), "a", "b")
+    assert logged.aivat_mean == pytest.approx(played.aivat_mean)
+    assert played.aivat_ci95 < played.ci95 / 1.5
+    with pytest.raises(InputError, match="never would"):
+        from_logs(tmp_path / "run", game=game, known={"b": a})
+
+
+@pytest.mark.parametrize("name", SHORT)
 def test_it_agrees_with_a_long_plain_run_whoever_is_known(name, tmp_path):
     game, a, b = short_game(tmp_path, name)
     truth = pair(play(tmp_path / "plain", a, b, game=game, hands=500_000, seed=1), "a", "b")

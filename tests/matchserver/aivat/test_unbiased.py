@@ -14,7 +14,7 @@ from lethe.matchserver.aivat.scoring import Aivat, FalseClaimError, Hand
 from lethe.matchserver.aivat.values import curves_for
 from lethe.native.aivat import CURVES_SHAPE, Samples
 from lethe.native.players import Offered
-from lethe.solver import FixedStrategy, load_recipe, train
+from lethe.solver import FixedStrategy, SearchStrategy, load_recipe, train
 from lethe.solver.reading import play_in
 
 KUHN, LEDUC = load_game("kuhn"), load_game("leduc")
@@ -48,6 +48,10 @@ def chances(player, betting, hole, board):
         found = {Action.fold(): folds, Action.call(): calls}
         return found | ({raise_pot(state): raises} if raises else {})
     view = View.of(state, Deal((hole, hole), board), state.actor)
+    if isinstance(player, SearchStrategy):
+        if state.round >= player.first_round:
+            return player.probabilities(view)
+        player = player.blueprint
     return play_in(player, view)[0] if player.game.no_limit else player.probabilities(view)
 
 
@@ -102,6 +106,34 @@ def test_the_mean_is_exact(game, known, curves):
     players = strategies(game)
     aivat = Aivat(game, claimed(players, known), curves=curves, samples=EVERYTHING)
     (truth, _), (mean, _) = raw_and_aivat(aivat, *all_hands(players, first=int(curves is absurd)))
+    assert mean == pytest.approx(truth, abs=2e-5)
+
+
+@pytest.mark.parametrize(("game", "rounds"), [(LEDUC, 1), (NO_LIMIT, 1), (NO_LIMIT, 2)])
+@pytest.mark.parametrize("known", [(1, 0), (1, 1)], ids=str)
+def test_with_a_player_that_searches(game, rounds, known):
+    players = SearchStrategy(strategies(game)[1], rounds, iterations=10), strategies(game)[0]
+    aivat = Aivat(game, claimed(players, known), samples=EVERYTHING)
+    raw, found = raw_and_aivat(aivat, *all_hands(players, first=known[1]))
+    assert found[0] == pytest.approx(raw[0], abs=2e-5)
+    assert found[1] < raw[1] * (0.5 if known[1] else 0.9)
+
+
+def test_a_search_that_the_clock_cuts_short_biases_nothing():
+    """On one rank of board, the blueprint plays in its place."""
+
+    class Hurried(SearchStrategy):
+        def was_cut_short(self, state, board):
+            return board[0] // 4 == 11
+
+        def probabilities(self, view):
+            if self.was_cut_short(view.state, view.board):
+                return self.blueprint.probabilities(view)
+            return super().probabilities(view)
+
+    players = Hurried(strategies(LEDUC)[0], rounds=1), strategies(LEDUC)[1]
+    aivat = Aivat(LEDUC, players, curves=absurd, samples=EVERYTHING)
+    (truth, _), (mean, _) = raw_and_aivat(aivat, *all_hands(players, 0))
     assert mean == pytest.approx(truth, abs=2e-5)
 
 
