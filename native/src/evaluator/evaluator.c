@@ -1,6 +1,6 @@
 #include "evaluator.h"
 #include "cards/cardset.h"
-#include "cards/evaluator_avx2.h"
+#include "evaluator/groups.h"
 #include "simd.h"
 
 static inline uint32_t value_of(lethe_category category, uint32_t major, uint32_t minor) {
@@ -66,8 +66,22 @@ uint32_t lethe_evaluate_set(uint64_t cards) {
     return flush > other ? flush : other;
 }
 
+/* Each kernel takes up where a wider one left off. */
+static size_t evaluate_in_groups(const uint8_t *cards, size_t count, int size, uint32_t *values,
+                                 bool avx2) {
+    size_t done = 0;
+#if HAS_AVX2_PATH
+    if (avx2 && __builtin_cpu_supports("avx512bw"))
+        done = evaluate_avx512(cards, count, size, values);
+    if (avx2)
+        done += evaluate_avx2(cards + done * size, count - done, size, values + done);
+#endif
+    (void)avx2;
+    return done + evaluate_portable(cards + done * size, count - done, size, values + done);
+}
+
 size_t lethe_evaluate(const uint8_t *cards, size_t count, int size, uint32_t *values, bool avx2) {
-    size_t hand = avx2 ? evaluate_avx2(cards, count, size, values) : 0;
+    size_t hand = evaluate_in_groups(cards, count, size, values, avx2);
     for (; hand < count; hand++) {
         uint64_t set = 0;
         for (int i = 0; i < size; i++) {
