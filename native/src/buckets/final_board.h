@@ -39,7 +39,7 @@ ALWAYS_INLINE rank_counts count_ranks(uint64_t cards) {
     for (int half = 0; half < HALVES; half++)
         for (int suit = 0; suit < LETHE_SUITS; suit++) {
             lane_bits bit = (lane_bits){1, 2, 4, 8, 16, 32, 64, 128} << LANES * half;
-            counts.of_rank[half] -= (bit & (int32_t)suit_ranks(cards, suit)) != 0;
+            counts.of_rank[half] -= BELOW(0, bit & (int32_t)suit_ranks(cards, suit));
         }
     return counts;
 }
@@ -53,7 +53,8 @@ ALWAYS_INLINE int points_by_ranks(const uint32_t (*values)[ROW], uint32_t own, u
         int32_t count = counts.of_rank[rank / LANES][rank % LANES];
         for (int half = 0; half < HALVES; half++) {
             lane_bits other = ((const lane_bits *)values[rank])[half];
-            taken[half] += (count & (other < (int32_t)own)) + (count & (other < (int32_t)own + 1));
+            taken[half] += count & BELOW(other, (int32_t)own);
+            taken[half] += count & BELOW(other, (int32_t)own + 1);
         }
         with_itself += count * points_against(own, values[rank][rank]);
     }

@@ -26,7 +26,9 @@ ALWAYS_INLINE void try_block(const lethe_centroids *all, int block, bool squared
             else
                 distance[half] += MAGNITUDE(gap);
         }
-    lane_bits promising = (distance[0] <= s->distance) | (distance[1] <= s->distance);
+    lane_bits so_far = (lane_bits)BROADCAST(s->distance);
+    lane_bits promising =
+        ~(BELOW(so_far, (lane_bits)distance[0]) & BELOW(so_far, (lane_bits)distance[1]));
     if (!any_lane(&promising))
         return;
     /* Distances are never negative, so their bits order as they do. */

@@ -34,11 +34,9 @@ ALWAYS_INLINE void take_values_back(const board_pass *pass, const lethe_block_le
 }
 
 ALWAYS_INLINE bool is_empty(const board_pass *pass, const lanes *reach) {
-    for (int i = pass->other->count - 1; i >= 0; i--) {
-        lane_bits held = reach[i] > 0;
-        if (any_lane(&held))
+    for (int i = pass->other->count - 1; i >= 0; i--)
+        if (any_lane((const lane_bits *)&reach[i]))
             return false;
-    }
     return true;
 }
 

@@ -30,8 +30,7 @@ typedef struct {
 } block_sums;
 
 ALWAYS_INLINE bool reaches(const node_state *entry, int position) {
-    lane_bits some = entry->reach[position] > 0;
-    return any_lane(&some);
+    return any_lane((const lane_bits *)&entry->reach[position]);
 }
 
 ALWAYS_INLINE block_sums sums_of(const pass *s, int number) {

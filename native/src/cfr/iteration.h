@@ -61,7 +61,7 @@ ALWAYS_INLINE void match_lanes(const lanes *regrets, int actions, lanes *strateg
     lanes share[LETHE_MAX_BRANCHES], total = share[0] = POSITIVE_PART(regrets[0]);
     for (int action = 1; action < actions; action++)
         total += share[action] = POSITIVE_PART(regrets[action]);
-    lane_bits none = total == 0, fallback = none & (lane_bits)BROADCAST(1);
+    lane_bits none = BELOW((lane_bits)total, 1), fallback = none & (lane_bits)BROADCAST(1);
     lanes scale = 1 / (lanes)((lane_bits)total | (none & (lane_bits)BROADCAST((float)actions)));
     for (int action = 0; action < actions; action++)
         strategy[action] = (lanes)((lane_bits)share[action] | fallback) * scale;

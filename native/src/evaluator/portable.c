@@ -4,12 +4,6 @@
 #define TARGET
 #include "evaluator/vectors.h"
 
-#ifdef __clang__
-#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (bytes){__VA_ARGS__})
-#endif
-
 /* Where byte n of the result comes from, among a's bytes and then b's. */
 #define SOURCE(n, width, start)                                                                    \
     (start + (n) / (2 * width) * width + (n) % width + (n) / width % 2 * BLOCK)
@@ -17,7 +11,7 @@
     SOURCE(n, __VA_ARGS__), SOURCE(n + 1, __VA_ARGS__), SOURCE(n + 2, __VA_ARGS__),                \
         SOURCE(n + 3, __VA_ARGS__)
 #define INTERLEAVE(a, b, ...)                                                                      \
-    SHUFFLE(a, b, FOUR_SOURCES(0, __VA_ARGS__), FOUR_SOURCES(4, __VA_ARGS__),                      \
+    SHUFFLE(bytes, a, b, FOUR_SOURCES(0, __VA_ARGS__), FOUR_SOURCES(4, __VA_ARGS__),               \
             FOUR_SOURCES(8, __VA_ARGS__), FOUR_SOURCES(12, __VA_ARGS__))
 #define LOW(bits, a, b) INTERLEAVE(a, b, (bits / 8), 0)
 #define HIGH(bits, a, b) INTERLEAVE(a, b, (bits / 8), BLOCK / 2)

@@ -13,8 +13,9 @@
 #include "subgame.h"
 #include "subgame/pool.h"
 
-enum { TILE_VECTORS = 4, TILE = TILE_VECTORS * LANES };      /* hands at a time */
-enum { SWEEP_WIDTH = 4, SWEEP_LANES = SWEEP_WIDTH * LANES }; /* leaves at a time */
+enum { TILE = 32, TILE_VECTORS = TILE / LANES };              /* hands at a time */
+enum { SWEEP_LANES = 32, SWEEP_WIDTH = SWEEP_LANES / LANES }; /* leaves at a time */
+enum { MOST_LANES = 8 };
 enum { ZERO_ROW, FIRST_LEAF_ROW, NO_EXIT = -1 };
 
 /* Where a decision's sums lie among a board's: [tile][action][hand], with tiles `stride` apart. */

@@ -28,7 +28,7 @@ typedef struct {
     int row_length;
     const float *live; /* 1 for each of the other's hands that the board leaves, and otherwise 0 */
     tile *rows;
-    lanes *masses; /* by row of reach, in warming */
+    tile *masses; /* by row of reach, in warming */
     char *sweeps;
 } context;
 
@@ -221,12 +221,12 @@ KERNEL void warm_part(const context *c, const averaging *by) {
         descend(c, number, by);
         for (int row = 0; row < part->reach_rows; row++)
             EACH_VECTOR(v)
-                c->masses[row] += c->rows[row][v];
+                c->masses[row][v] += c->rows[row][v];
     }
     for (const join *j = part->joins; j < part->joins + part->join_count; j++) {
         float mass = LEAST_MASS;
-        for (int lane = 0; lane < LANES; lane++)
-            mass += c->masses[j->reach][lane];
+        for (int hand = 0; hand < TILE; hand++)
+            mass += c->masses[j->reach][hand / LANES][hand % LANES];
         for (int number = 0; j->chooses && number < c->own->tiles; number++)
             scale_regrets(decision_at(c->visit->board, &j->sums, number, j->actions, true),
                           mass * j->pot * c->pass->discount.positive);
@@ -267,8 +267,8 @@ TARGET void PLAY_ROUND(const pass *p, const visit *v) {
                  s->row_length,
                  live,
                  rows,
-                 rows[plan->most_rows + LANES],
-                 (char *)rows[2 * plan->most_rows + LANES]};
+                 rows + plan->most_rows + MOST_LANES,
+                 (char *)rows[2 * plan->most_rows + MOST_LANES]};
     uint64_t dealt = card_set(v->board->cards, s->inputs.board_sizes[v->round]);
     for (int place = 0; place < c.other->tiles * TILE; place++)
         live[place] = !(c.other->sets[place] & dealt);
