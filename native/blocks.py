@@ -1,6 +1,7 @@
 """A betting tree cut into the blocks that the vectorised kernels run on. See native/api/cfr.h."""
 
 from collections import defaultdict
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,9 @@ class Blocks:
         for number, nodes in enumerate(across):
             if self._acts_in(nodes[0], round_):
                 actor, actions = self._role(nodes[0], round_)
-                decisions.append((number, child, actor, actions, slots[actor]))
+                kinds = (self._nodes[after[0]].kind for after in across[child : child + actions])
+                endings = len(list(takewhile(lambda kind: kind != NodeKind.DECISION, kinds)))
+                decisions.append((number, child, actor, actions, slots[actor], endings))
                 slots[actor] += actions
                 child += actions
             else:
@@ -84,7 +87,7 @@ class Blocks:
 
         start = [self.widths[round_], self.widths[round_] + LANES * slots[0]]
         self.widths[round_] += LANES * sum(slots)
-        for number, _, actor, actions, slot in decisions:
+        for number, _, actor, actions, slot, _ in decisions:
             first_lane = start[actor] + LANES * np.arange(slot, slot + actions)
             for lane, node in enumerate(across[number]):
                 self.places[round_][self._nodes[node].column :][:actions] = first_lane + lane

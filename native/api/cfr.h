@@ -31,7 +31,8 @@ enum { LETHE_CFR_LANES = 8 };
 
 typedef struct {
     int32_t node, first_child, actor, actions;
-    int32_t slot; /* The first action's place among the actor's, in units of all lanes. */
+    int32_t slot;    /* The first action's place among the actor's, in units of all lanes. */
+    int32_t endings; /* So many of the first actions end the hand. */
 } lethe_block_decision;
 
 typedef struct {

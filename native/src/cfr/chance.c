@@ -61,8 +61,9 @@ ALWAYS_INLINE void act(const lethe_block_decision *d, int actions, const block_s
     node_state *child = node + d->first_child;
     for (int action = 0; action < actions; action++) {
         child[action].strategy = strategy[action];
-        child[action].reach[actor] = own * strategy[action];
-        child[action].reach[!actor] = other;
+        if (action >= d->endings)
+            child[action].reach[actor] = own * strategy[action],
+            child[action].reach[!actor] = other;
     }
 }
 
@@ -81,9 +82,11 @@ ALWAYS_INLINE void learn(const lethe_block_decision *d, int actions, const block
             regrets[action] += weight * (child[action].value - value);
     }
     if (sums->average[actor]) {
-        lanes *average = sums->average[actor] + slot;
-        for (int action = 0; action < actions; action++)
-            accumulate_lanes(&average[action], &child[action].reach[actor], dither);
+        lanes *average = sums->average[actor] + slot, own = at->reach[actor];
+        for (int action = 0; action < actions; action++) {
+            lanes reach = own * child[action].strategy;
+            accumulate_lanes(&average[action], &reach, dither);
+        }
     }
 }
 
