@@ -1,7 +1,7 @@
 """A person at the terminal. The table is drawn on stderr, which leaves stdout for results.
 
 People count a bet within its round, and the rules count it over the whole hand. Every size here is
-the people's: a total for the hand, less `_earlier`.
+the people's: a total for the hand, less `paid_earlier`.
 """
 
 import re
@@ -13,9 +13,9 @@ from lethe.agent.player import Player, PlayerQuitError
 from lethe.game import Action, ActionKind, Game, InputError, State, View
 from lethe.game.cards import spaced_cards
 from lethe.game.definition import UNBOUNDED_STACK
+from lethe.game.words import paid_earlier, round_names
 
 _COLUMNS = 80
-_HOLDEM_ROUNDS = ("Preflop", "Flop", "Turn", "River")
 _RAISE = re.compile(r"(?:r|raise|b|bet)? *(?:to)? *([0-9][0-9,]{0,15})")
 
 
@@ -100,7 +100,7 @@ def _position(game: Game, position: int) -> str:
 
 def _round(view: View, number: int) -> str:
     game = view.game
-    name = _HOLDEM_ROUNDS[number] if game.board_cards == (0, 3, 1, 1) else f"Round {number + 1}"
+    name = round_names(game)[number].capitalize()
     board = view.board[: game.board_sizes[number]]
     return f"{name}: {spaced_cards(board)}" if board else name
 
@@ -111,17 +111,8 @@ def _subject(view: View, position: int, verb: str) -> str:
     return f"Opponent {verb}s" if view.game.players == 2 else f"Player {position + 1} {verb}s"
 
 
-def _earlier(state: State) -> int:
-    """What each player still in had paid before this round. An ante is no part of the first."""
-    if state.round == 0:
-        return state.game.blinds[0] if len(set(state.game.blinds)) == 1 else 0
-    while state.previous and state.previous.round == state.round:
-        state = state.previous
-    return state.bet
-
-
 def _is_unopened(state: State) -> bool:
-    return state.bet == _earlier(state)
+    return state.bet == paid_earlier(state)
 
 
 def _describe(view: View, before: State, after: State) -> str:
@@ -130,7 +121,7 @@ def _describe(view: View, before: State, after: State) -> str:
     if after.folded[actor]:
         return _subject(view, actor, "fold")
     if after.last_action and after.last_action.kind == ActionKind.RAISE:
-        size = f"{total - _earlier(before)}{all_in}"
+        size = f"{total - paid_earlier(before)}{all_in}"
         if _is_unopened(before):
             return f"{_subject(view, actor, 'bet')} {size}"
         return f"{_subject(view, actor, 'raise')} to {size}"
@@ -140,7 +131,7 @@ def _describe(view: View, before: State, after: State) -> str:
 
 
 def _sizes(state: State, totals: tuple[int, int]) -> str:
-    low, high = (total - _earlier(state) for total in totals)
+    low, high = (total - paid_earlier(state) for total in totals)
     return f"{low}" if low == high else f"{low}-{high}"
 
 
@@ -151,7 +142,7 @@ def _menu(state: State) -> str:
             f"{'[b]et' if _is_unopened(state) else '[r]aise to'} {_sizes(state, totals)}"
         )
         if totals[0] < totals[1]:
-            choices += [f"[p]ot {raise_pot(state).size - _earlier(state)}", "[a]ll-in"]
+            choices += [f"[p]ot {raise_pot(state).size - paid_earlier(state)}", "[a]ll-in"]
     return ", ".join([*choices, "[q]uit"])
 
 
@@ -180,7 +171,7 @@ def _parse_raise(state: State, text: str) -> Action:
         raise InputError("You cannot raise now.")
     if is_pot:
         return raise_pot(state)
-    total = int(typed[1].replace(",", "")) + _earlier(state) if typed else totals[is_all_in]
+    total = int(typed[1].replace(",", "")) + paid_earlier(state) if typed else totals[is_all_in]
     if not totals[0] <= total <= totals[1]:
         verb = "bet" if _is_unopened(state) else "raise to"
         raise InputError(f"You can {verb} {_sizes(state, totals)} in this round.")

@@ -19,6 +19,11 @@ class Readable(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
+def blanked(line: str) -> str:
+    """Safe to show at a terminal: a space stands for whatever cannot be printed."""
+    return "".join(char if char.isprintable() else " " for char in line)
+
+
 def read_text(path: Path | str, errors: str = "strict") -> str:
     """The whole of a small file, such as a game or a recipe, with every line ending in LF."""
     text = ""

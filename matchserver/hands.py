@@ -8,6 +8,7 @@ from pathlib import Path
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import load_game
+from lethe.game.logs.matches import runs_in
 from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import open_logs
 from lethe.game.logs.store import Store
@@ -58,8 +59,9 @@ def review_hands(
 
     with closing(Store()) as store:
         recorder = Recorder(wanted, logged, store, trusting=given is not None)
-        for event in read_logs(open_logs([*logged, *places], progress, skip=folders), given):
-            recorder.add(event)
+        logs = open_logs([*logged, *places], progress, skip=folders)
+        for run in runs_in(read_logs(logs, given)):
+            recorder.add(*run)
         expected = sum(match.hands for match in matches if set(wanted) <= match.pairing)
         if not (played := recorder.played()):
             raise _nothing_found(places, wanted, recorder.names, list(matches))

@@ -12,7 +12,7 @@ from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import load_game
 from lethe.game.logs.hands import Hands
-from lethe.game.logs.matches import Event, LoggedMatch, WrongHand, WrongScore
+from lethe.game.logs.matches import LoggedMatch, runs_in
 from lethe.game.logs.phh.reader import ORIGIN
 from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import find_folders, open_logs, warn
@@ -60,8 +60,8 @@ def load_results(
     collector = Collector(all_in_equity, trusting=given is not None, scorer=scorer)
     counted = {folder.resolve() for folder in folders}  # A folder has its own logs' results.
     outside = [place for place in places if counted.isdisjoint(place.resolve().parents)]
-    for event in read_logs(open_logs(outside, progress, skip=folders), given):
-        collector.add(event)
+    for match, hands in runs_in(read_logs(open_logs(outside, progress, skip=folders), given)):
+        collector.add(match, hands)
     parts += collector.results()
     if scorer:
         scorer.check_all_were_met()
@@ -97,13 +97,7 @@ class Collector:
         self._records: dict[LoggedMatch, bytearray] = {}  # A bytearray grows without copying.
         self._rescored = self._mispaid = self._other_stacks = 0
 
-    def add(self, event: Event) -> None:
-        if isinstance(event, WrongScore):
-            warn(event.problem)
-            return
-        if isinstance(event, WrongHand):
-            raise InputError(event.problem)
-        match, hands = event
+    def add(self, match: LoggedMatch, hands: Hands) -> None:
         if match not in self._records:
             if len(set(match.players)) < len(match.players):
                 raise InputError(f"{match.where}, names: two players have the same name")

@@ -1,7 +1,7 @@
 """Sorting a log's hands into matches, though several tables may have written to it at once."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from lethe.game.definition import Game
+from lethe.game.errors import InputError
 from lethe.game.logs.hands import Hands
 from lethe.game.logs.lines import format_chips
+from lethe.game.logs.sources import warn
 
 Score = dict[str, float]
 Order = list[int]  # The players by position, each as its place among the sorted names.
@@ -57,6 +59,17 @@ class WrongHand:
 
 Run = tuple[LoggedMatch, Hands]
 Event = Run | WrongScore | WrongHand
+
+
+def runs_in(events: Iterable[Event]) -> Iterator[Run]:
+    """A wrong score is only a warning, and a wrong hand is an error."""
+    for event in events:
+        if isinstance(event, WrongHand):
+            raise InputError(event.problem)
+        if isinstance(event, WrongScore):
+            warn(event.problem)
+        else:
+            yield event
 
 
 class Tables:

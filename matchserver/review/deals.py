@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from lethe.game.definition import Game
 from lethe.game.logs.hands import Hands, logged_cards
 from lethe.game.state import State
+from lethe.game.words import action_words, round_names
 from lethe.matchserver.review.records import Played, Recorder
-from lethe.matchserver.review.words import action_words, round_names
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lethe.game.action import ActionKind
+from lethe.game.words import position_names, round_names
 from lethe.matchserver.review.records import Numbers, Played
-from lethe.matchserver.review.words import position_names, round_names
 from lethe.matchserver.statistics.intervals import ENOUGH_MATCHES, Floats
 from lethe.matchserver.statistics.student import t95
 

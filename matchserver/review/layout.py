@@ -1,11 +1,11 @@
 """What a review says, as plain text. The terminal and the page both show it."""
 
 from lethe.game.gamefile import game_name
+from lethe.game.words import amount
 from lethe.matchserver.output.layout import Cell, printable, rate_cell
 from lethe.matchserver.review.deals import CostlyDeal
 from lethe.matchserver.review.figures import Part
 from lethe.matchserver.review.review import Review
-from lethe.matchserver.review.words import amount
 
 TITLES = {
     "position": "By position",

@@ -11,11 +11,11 @@ from markupsafe import Markup
 from lethe.game.cards import parse_cards
 from lethe.game.hand_names import name_hand
 from lethe.game.state import State
+from lethe.game.words import amount, paid_earlier, position_names, round_names
 from lethe.matchserver.output.html import template
 from lethe.matchserver.review import layout
 from lethe.matchserver.review.deals import CostlyDeal, Seating
 from lethe.matchserver.review.review import Review
-from lethe.matchserver.review.words import amount, paid_earlier, position_names, round_names
 
 _SUITS = {"c": "♣", "d": "♦", "h": "♥", "s": "♠", "?": ""}
 

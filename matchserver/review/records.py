@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lethe.game.definition import Game
 from lethe.game.logs.hands import Hands
-from lethe.game.logs.matches import Event, LoggedMatch
+from lethe.game.logs.matches import LoggedMatch
 from lethe.game.logs.store import Store
 from lethe.matchserver.loading import Collector
 from lethe.matchserver.runs.merging import Renaming
@@ -54,13 +54,11 @@ class Recorder(Collector):
         }
         self._runs: list[tuple[int, Game, Renaming]] = []
 
-    def add(self, event: Event) -> None:
-        if isinstance(event, tuple):
-            names = self._renamed(event[0].where, event[0].players)
-            self.names.update(names)
-            if not set(self._wanted) <= set(names):
-                return
-        super().add(event)
+    def add(self, match: LoggedMatch, hands: Hands) -> None:
+        names = self._renamed(match.where, match.players)
+        self.names.update(names)
+        if set(self._wanted) <= set(names):
+            super().add(match, hands)
 
     def record_type(self, game: Game) -> np.dtype[np.void]:
         more = [("round", "u1"), ("showdown", "?"), ("origin", "u4", 2)]

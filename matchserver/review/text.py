@@ -5,12 +5,12 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
+from lethe.game.words import amount, position_names, round_names
 from lethe.matchserver.output.layout import Cell, Grid, printable
 from lethe.matchserver.output.text import PAGE_WIDTH, grid_text, remarks_text
 from lethe.matchserver.review import layout
 from lethe.matchserver.review.deals import CostlyDeal, Seating
 from lethe.matchserver.review.review import Review
-from lethe.matchserver.review.words import amount, position_names, round_names
 
 _SIDE_BY_SIDE = 2  # seatings
 _INDENT = "   "

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from pathlib import Path
 
+from lethe.files.text import blanked
 from lethe.matchserver.play.duplicate import Match, Outcome
 
 _MOST_WARNINGS = 40
@@ -52,8 +53,7 @@ class Notices:
             if self._printed[name] > _MOST_PRINTED_LINES:
                 _log.warning("All that %s prints is kept in %s", name, self._output)
             else:
-                text = "".join(c if c.isprintable() else " " for c in line[:500])
-                _log.warning("[%s] %s", name, text)
+                _log.warning("[%s] %s", name, blanked(line[:500]))
 
 
 def title(match: Match) -> str:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Protocol
 
 from lethe.files.errors import LetheError
+from lethe.files.text import blanked
 from lethe.matchserver.seats.quota import Quota, descendants, usage
 
 EXIT_SECONDS = 2.0  # for a bot to exit by itself, once its last hand is over
@@ -65,7 +66,7 @@ class Ending:
         if lines := self.tail.strip().splitlines()[-_QUOTED_LINES:]:
             words += ". Its output ends:"
             for line in lines:
-                words += "\n  " + "".join(c if c.isprintable() else " " for c in line[-500:])
+                words += f"\n  {blanked(line[-500:])}"
         return words
 
 

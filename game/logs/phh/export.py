@@ -13,7 +13,7 @@ from lethe.game.cards import format_cards
 from lethe.game.definition import UNBOUNDED_STACK, Game
 from lethe.game.errors import InputError
 from lethe.game.logs.hands import Hands, logged_cards
-from lethe.game.logs.matches import Event, WrongHand, WrongScore
+from lethe.game.logs.matches import Event, runs_in
 from lethe.game.logs.phh.conversion import POKERKIT_CAP
 from lethe.game.logs.sources import warn
 from lethe.game.state import State
@@ -25,13 +25,7 @@ _MOST_RAISES = 64  # in a round, by the ACPC's rules
 def export_phh(events: Iterable[Event]) -> Iterator[str]:
     """The sections of a .phhs file, one for each hand."""
     count, said = 0, {""}
-    for event in events:
-        if isinstance(event, WrongScore):
-            warn(event.problem)
-            continue
-        if isinstance(event, WrongHand):
-            raise InputError(event.problem)
-        match, hands = event
+    for match, hands in runs_in(events):
         if match.assumed not in said:
             said.add(match.assumed)
             warn(f"{match.where}: {match.assumed}; if that is wrong, give the game with --game")

@@ -43,7 +43,7 @@ def amount(chips: float, sign: str = "") -> str:
 
 def paid_earlier(state: State) -> int:
     """What each player still in had paid before this round. People count a bet from there."""
-    if not state.round:
+    if not state.round:  # An ante is no part of the first.
         return min(state.game.blinds) if len(set(state.game.blinds)) == 1 else 0
     return next((s for s, _ in state.history() if s.round == state.round), state).bet
 
