@@ -44,7 +44,7 @@ def main() -> None:
     theirs, batches = peer_rate(peer) if peer else None, random_hands()
     rates = {"fastest path": our_rate(batches, 50)}
     os.environ["LETHE_PORTABLE"] = "1"
-    rates["portable path"] = our_rate(batches, 2)
+    rates["portable path"] = our_rate(batches, 20)
     print_table(
         ["Evaluator", "Million hands/s", "OMPEval", "Ratio"],
         (

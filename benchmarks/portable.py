@@ -124,4 +124,6 @@ def rows(repeats: int) -> Iterator[list[str]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
-    print_table(["Kernel", "Portable speed, as a share", "Digest"], rows(parser.parse_args().repeats))
+    print_table(
+        ["Kernel", "Portable speed, as a share", "Digest"], rows(parser.parse_args().repeats)
+    )

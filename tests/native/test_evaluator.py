@@ -61,11 +61,14 @@ def test_order_equals_pokerkit():
 
 @pytest.mark.parametrize("size", range(1, 8))
 @pytest.mark.parametrize("deck", [range(52), range(36, 52), range(0, 52, 2)])
-def test_both_paths_agree(size, deck, monkeypatch):
+def test_every_width_of_vector_agrees(size, deck, monkeypatch):
     hands = random_hands(20_001, size, deck)
-    fastest = evaluate(hands)
+    widest = evaluate(hands)
+    for count in 10, 60:  # Too few for any vector, and too few for AVX-512.
+        batches = [evaluate(hands[start : start + count]) for start in range(0, len(hands), count)]
+        assert np.array_equal(np.concatenate(batches), widest)
     monkeypatch.setenv("LETHE_PORTABLE", "1")
-    assert np.array_equal(evaluate(hands), fastest)
+    assert np.array_equal(evaluate(hands), widest)
 
 
 def test_fewer_than_five_cards_make_no_straight_or_flush():

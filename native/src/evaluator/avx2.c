@@ -11,12 +11,16 @@
 #define LOW(bits, a, b) (bytes) _mm256_unpacklo_epi##bits((__m256i)(a), (__m256i)(b))
 #define HIGH(bits, a, b) (bytes) _mm256_unpackhi_epi##bits((__m256i)(a), (__m256i)(b))
 
-LANEWISE bytes load_blocks(const uint8_t *from, size_t stride) {
-    return (bytes)_mm256_loadu2_m128i((const void *)(from + stride), (const void *)from);
+LANEWISE bytes load_pair(const uint8_t *cards, int size, int i) {
+    const uint8_t *first = cards + 2 * i * size, *second = first + BLOCK * size;
+    __m256i pairs = _mm256_loadu2_m128i((const void *)second, (const void *)first);
+    words card = {0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7};
+    return (bytes)_mm256_shuffle_epi8(pairs, (__m256i)(card | (card + (uint16_t)size) << 8));
 }
 
-LANEWISE void store_blocks(uint8_t *to, size_t stride, bytes blocks) {
-    _mm256_storeu2_m128i((void *)(to + stride), (void *)to, (__m256i)blocks);
+LANEWISE void store_quarter(uint32_t *values, int i, bytes quarter) {
+    _mm256_storeu2_m128i((void *)(values + BLOCK + 4 * i), (void *)(values + 4 * i),
+                         (__m256i)quarter);
 }
 
 LANEWISE void rank_bits(bytes card, bytes *low, bytes *high) {

@@ -4,19 +4,20 @@
  * After vectors.h, a file that includes this defines:
  *   EVALUATE            the name of its function
  *   LOW, HIGH(bits,a,b) the items of so many bits from half of each block of a and b, interleaved
- *   load_blocks         and store_blocks, for blocks that lie `stride` bytes apart in memory
+ *   load_pair           hands 2i and 2i + 1 of each block, with their cards interleaved
+ *   store_quarter       the values of hands 4i to 4i + 3 of each block
  *   rank_bits           for each card, 1 << rank: its low byte, and then its high one
+ * Which hands of a group go to which block is for the load and the store to agree on.
  */
 #include "evaluator.h"
 
-enum { MAX_CARDS = 7, FLUSH_CARDS = 5 };
+enum { MAX_CARDS = 7, FLUSH_CARDS = 5, CACHE_LINE = 64, READ_AHEAD = 2048 };
 
 /* Puts card i of each hand in column[i]. */
 LANEWISE void load_columns(const uint8_t *cards, int size, bytes column[MAX_CARDS + 1]) {
     bytes two[8], four[8], eight[8]; /* so many hands side by side */
     for (int i = 0; i < 8; i++)
-        two[i] = LOW(8, load_blocks(cards + 2 * i * size, BLOCK * size),
-                     load_blocks(cards + (2 * i + 1) * size, BLOCK * size));
+        two[i] = load_pair(cards, size, i);
     for (int i = 0; i < 4; i++) {
         four[i] = LOW(16, two[2 * i], two[2 * i + 1]);
         four[4 + i] = HIGH(16, two[2 * i], two[2 * i + 1]);
@@ -103,16 +104,16 @@ LANEWISE words straights(words ranks) {
     return twos & twos >> 2 & with_low_ace >> 4;
 }
 
-LANEWISE void store_values(uint32_t *values, words category, words major, words minor) {
+LANEWISE void store_values(uint32_t *values, int half, words category, words major, words minor) {
     bytes low = (bytes)(major << LETHE_RANKS | minor);
     bytes high = (bytes)(category << (LETHE_CATEGORY_SHIFT - 16) | major >> (16 - LETHE_RANKS));
-    store_blocks((uint8_t *)values, BLOCK * sizeof *values, LOW(16, low, high));
-    store_blocks((uint8_t *)values + BLOCK, BLOCK * sizeof *values, HIGH(16, low, high));
+    store_quarter(values, 2 * half, LOW(16, low, high));
+    store_quarter(values, 2 * half + 1, HIGH(16, low, high));
 }
 
 /* Seven cards that make a straight or a flush cannot also make a full house or quads. Adding a
  * comparison's -1 to a set, and keeping the bits that both have, drops its lowest rank. */
-LANEWISE void value_sets(const words *held, words suited, int size, uint32_t *values) {
+LANEWISE void value_sets(const words *held, words suited, int size, uint32_t *values, int half) {
     words flush = above(suited, FLUSH_CARDS - 1), ranks = held[ONCE] & (held[SUITED] | ~flush);
     words runs = straights(ranks), straight = above(runs, 0), of_five = flush | straight;
     words upper_pairs = without_lowest(held[TWICE]), two_pair = above(upper_pairs, 0);
@@ -130,12 +131,15 @@ LANEWISE void value_sets(const words *held, words suited, int size, uint32_t *va
     words paired = -(above(held[TWICE], 0) + two_pair);
     paired += trips & (2 + (two_pair & 2));
     words category = (straight & LETHE_STRAIGHT) + (flush & LETHE_FLUSH) + (straight & flush);
-    store_values(values, category | (paired & ~of_five) | (quads & LETHE_QUADS), major, minor);
+    category |= (paired & ~of_five) | (quads & LETHE_QUADS);
+    store_values(values, half, category, major, minor);
 }
 
 LANEWISE size_t evaluate_groups(const uint8_t *cards, size_t count, int size, uint32_t *values) {
     size_t done = 0;
-    for (; (done + GROUP) * size + BLOCK <= count * size; done += GROUP) {
+    for (; (done + GROUP) * size + GROUP <= count * size; done += GROUP) {
+        for (int line = 0; line < GROUP * size; line += CACHE_LINE)
+            __builtin_prefetch(cards + done * size + line + READ_AHEAD);
         bytes column[MAX_CARDS + 1], held[2][SETS], none = {0};
         load_columns(cards + done * size, size, column);
         if (!all_possible(column, size))
@@ -146,8 +150,8 @@ LANEWISE size_t evaluate_groups(const uint8_t *cards, size_t count, int size, ui
             first[set] = (words)LOW(8, held[0][set], held[1][set]);
             second[set] = (words)HIGH(8, held[0][set], held[1][set]);
         }
-        value_sets(first, (words)LOW(8, suited, none), size, values + done);
-        value_sets(second, (words)HIGH(8, suited, none), size, values + done + BLOCK / 2);
+        value_sets(first, (words)LOW(8, suited, none), size, values + done, 0);
+        value_sets(second, (words)HIGH(8, suited, none), size, values + done, 1);
     }
     return done;
 }

@@ -16,14 +16,13 @@
 #define LOW(bits, a, b) INTERLEAVE(a, b, (bits / 8), 0)
 #define HIGH(bits, a, b) INTERLEAVE(a, b, (bits / 8), BLOCK / 2)
 
-LANEWISE bytes load_blocks(const uint8_t *from, size_t stride) {
-    (void)stride;
-    return *(const bytes *)from;
+LANEWISE bytes load_pair(const uint8_t *cards, int size, int i) {
+    const uint8_t *first = cards + 2 * i * size;
+    return LOW(8, *(const bytes *)first, *(const bytes *)(first + size));
 }
 
-LANEWISE void store_blocks(uint8_t *to, size_t stride, bytes block) {
-    (void)stride;
-    *(bytes *)to = block;
+LANEWISE void store_quarter(uint32_t *values, int i, bytes quarter) {
+    *(bytes *)(values + 4 * i) = quarter;
 }
 
 /* SSE2 cannot shift each byte by its own amount. So each of the rank's three low bits keeps the
