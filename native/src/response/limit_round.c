@@ -59,6 +59,7 @@ static const limit_kernel *kernel_of(int lanes) {
     if (lanes > limit_portable.lanes)
         return lanes == limit_avx512.lanes ? &limit_avx512 : &limit_avx2;
 #endif
+    (void)lanes;
     return &limit_portable;
 }
 
