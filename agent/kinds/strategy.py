@@ -98,8 +98,8 @@ class Searching(Trained):
         self.known(game)
 
     def digests(self, of_files: str) -> dict[str, str]:
-        settings = f"{self.spec.rounds} {self.spec.iterations}"
-        return super().digests(of_files) | {"search": hashlib.sha256(settings.encode()).hexdigest()}
+        method = hashlib.sha256(self._search().method.encode()).hexdigest()
+        return super().digests(of_files) | {"search": method}
 
     def load(self) -> "StrategyPlayer":
         from lethe.agent.search_player import SearchPlayer
