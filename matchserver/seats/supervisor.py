@@ -190,10 +190,14 @@ def _supervise(request: Request, handle: int | None, stop: int, signals: int) ->
     return Ending(status, tail, excess=excess)
 
 
-def serve(connection: Connection) -> NoReturn:
+def adopt_orphans() -> None:
+    """Make them this process's children, so that not even a daemon gets out of sight."""
     if sys.platform == "linux":
-        # Orphans become our children, so that not even a daemon gets out of sight.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def serve(connection: Connection) -> NoReturn:
+    adopt_orphans()
     signals, wake = os.pipe()
     os.set_blocking(wake, False)
     signal.set_wakeup_fd(wake, warn_on_full_buffer=False)
