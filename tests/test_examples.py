@@ -14,6 +14,8 @@ from made_up_logs import play_log
 from servers import free_port
 
 from lethe.cli.main import main
+from lethe.game import load_game
+from lethe.game.protocol import parse_view
 from lethe.solver import parse_recipe
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -39,7 +41,10 @@ def test_docstrings(name):
 
 @pytest.mark.parametrize(
     "page",
-    ["agents", "aivat", "bots", "exploitability", "hands", "solving", "statistics", "training"],
+    [
+        *("agents", "aivat", "bots", "exploitability", "hands"),
+        *("search", "solving", "statistics", "training"),
+    ],
 )
 def test_the_manuals_python(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -85,6 +90,15 @@ def test_every_command_in_the_manual_has_the_flags_that_it_is_given(capsys, monk
             main([*words[: 1 + (words[0] == "lab")], "--help"])
         known = re.findall(r"-[-\w]+", capsys.readouterr().out)
         assert {word for word in words if word.startswith("-")} <= set(known), words
+
+
+def test_every_hold_em_state_in_the_manual_can_be_shown():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    states = re.findall(r"(?m)^lethe show .*--game (\w+) '(MATCHSTATE.*)'", text)
+    assert states
+    for game, state in states:
+        view = parse_view(load_game(game), state)
+        assert view.state.actor == view.position
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
