@@ -8,19 +8,24 @@
 
 /* Reach dwindles to subnormal numbers, on which some processors are a hundred times slower. These
  * two make one thread's results flush to zero, and then put that back. */
-static unsigned flush_to_zero(void) {
+static uint64_t flush_to_zero(void) {
+    uint64_t before = 0;
 #if HAS_AVX2_PATH
-    unsigned before = _mm_getcsr();
+    before = _mm_getcsr();
     _mm_setcsr(before | _MM_FLUSH_ZERO_ON);
-    return before;
-#else
-    return 0;
+#elif defined(__aarch64__)
+    const uint64_t flush_bit = 1 << 24;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(before));
+    __asm__ volatile("msr fpcr, %0" : : "r"(before | flush_bit) : "memory");
 #endif
+    return before;
 }
 
-static void restore_rounding(unsigned before) {
+static void restore_rounding(uint64_t before) {
 #if HAS_AVX2_PATH
     _mm_setcsr(before);
+#elif defined(__aarch64__)
+    __asm__ volatile("msr fpcr, %0" : : "r"(before) : "memory");
 #endif
     (void)before;
 }
@@ -78,7 +83,7 @@ static void *work_through(void *shared) {
     const walk *walk = q->pass->walk;
     const room *own = &walk->rooms[__atomic_fetch_add(&q->next_room, 1, __ATOMIC_RELAXED)];
     size_t floats = entry_floats(q->pass, q->parent->round + 1);
-    unsigned rounding = flush_to_zero();
+    uint64_t rounding = flush_to_zero();
     for (int child; (child = __atomic_fetch_add(&q->next_child, 1, __ATOMIC_RELAXED)) <
                     q->parent->board->child_count;) {
         float *share = memset(walk->shares + child * floats, 0, floats * sizeof *share);
@@ -124,7 +129,7 @@ static void play_board(const pass *p, visit v, const room *own) {
 }
 
 static void run_pass(const pass *p, const board *on, const float *reach, float *values) {
-    unsigned rounding = flush_to_zero();
+    uint64_t rounding = flush_to_zero();
     memset(values, 0, p->subgame->row_length * sizeof *values);
     play_board(p, (visit){on, p->walk->plan.first_round, reach, .values = values, .weight = 1},
                p->walk->rooms);
