@@ -19,8 +19,9 @@ def random_hands() -> np.ndarray:
     return np.array([rng.permuted(decks, axis=1)[:, :7].copy() for _ in range(HANDS // BATCH)])
 
 
-def our_rate(batches: np.ndarray, repeats: int) -> float:
+def our_rate(batches: np.ndarray, repeats: int, portable: bool) -> float:
     """The mean over all repeats, as the peer reports it."""
+    os.environ["LETHE_PORTABLE"] = "1" * portable
 
     def work() -> None:
         for _ in range(repeats):
@@ -40,17 +41,23 @@ def peer_rate(program: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="OMPEval's built `test` program")
-    peer = parser.parse_args().peer
-    theirs, batches = peer_rate(peer) if peer else None, random_hands()
-    rates = {"fastest path": our_rate(batches, 50)}
-    os.environ["LETHE_PORTABLE"] = "1"
-    rates["portable path"] = our_rate(batches, 20)
+    parser.add_argument("--turns", type=int, default=5, help="each side's fastest one counts")
+    given, batches = parser.parse_args(), random_hands()
+    turns = [
+        (
+            peer_rate(given.peer) if given.peer else 0,
+            our_rate(batches, 50, portable=False),
+            our_rate(batches, 20, portable=True),
+        )
+        for _ in range(given.turns)
+    ]
+    theirs, fastest, portable = np.max(turns, axis=0)
     print_table(
         ["Evaluator", "Million hands/s", "OMPEval", "Ratio"],
         (
             [name, f"{rate / 1e6:.0f}"]
             + ([f"{theirs / 1e6:.0f}", f"{rate / theirs:.2f}"] if theirs else [NO_PEER, ""])
-            for name, rate in rates.items()
+            for name, rate in (("fastest path", fastest), ("portable path", portable))
         ),
     )
 
