@@ -5,8 +5,9 @@ busiest information sets is in an eighth of them. Leduc's are in a third, so 5 b
 """
 
 import argparse
-from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import chain, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,16 +26,17 @@ def extreme_regrets(trainer: Trainer) -> np.ndarray:
     return np.array([max(map(np.max, sums)), min(map(np.min, sums))])
 
 
-def rows(algorithm: Algorithm, iterations: int) -> Iterator[list[str]]:
+def rows(algorithm: Algorithm, iterations: int) -> list[list[str]]:
     recipe = replace(load_recipe("leduc"), method=Method(algorithm, Weighting.LINEAR, False))
-    trainer, done = Trainer(recipe, threads=1), 0
+    trainer, done, table = Trainer(recipe, threads=1), 0, []
     for total in (iterations // 10**power for power in (3, 2, 1, 0)):
         trainer.iterate(total - done)
         found, done = exploitability(trainer.strategy()).value, total
         # An increment is lost if it is under half a last place. The last ones have weight `total`.
         lost = np.spacing(np.abs(extreme_regrets(trainer))) / 2 / total
         figures = f"{found:.3f}", f"{found * total**0.5:,.0f}", *(f"{chips:.2g}" for chips in lost)
-        yield [algorithm.value, f"{total:,}", *figures]
+        table.append([algorithm.value, f"{total:,}", *figures])
+    return table
 
 
 def main() -> None:
@@ -42,10 +44,10 @@ def main() -> None:
     parser.add_argument("--iterations", type=int, default=5_000_000_000)
     iterations = parser.parse_args().iterations
     lost = "Chips lost on the greatest regret", "On the least"
-    print_table(
-        ["Sampling", "Iterations", "Exploitability, mb/h", "Times √iterations", *lost],
-        (row for each in (Algorithm.CHANCE, Algorithm.EXTERNAL) for row in rows(each, iterations)),
-    )
+    with ProcessPoolExecutor(2) as pool:
+        tables = pool.map(rows, (Algorithm.CHANCE, Algorithm.EXTERNAL), repeat(iterations))
+        header = ["Sampling", "Iterations", "Exploitability, mb/h", "Times √iterations", *lost]
+        print_table(header, chain.from_iterable(tables))
 
 
 if __name__ == "__main__":
