@@ -39,16 +39,28 @@ class RandomGame(Game):
         return 0, 0.0, (), ()
 
     def expand(self, state: _State) -> Node:
-        node, payoff, first, second = state
+        _, payoff, first, second = state
         if len(first) == self.depth:
             return Leaf(payoff)
+        player = len(first) % 2
+        return Decision(player, second if player else first, self._moves_from(state))
+
+    def leaf_views(self) -> int:
+        """How many more information sets there would be, if the next player moved at leaves too."""
+        level = [self.root()]
+        for _ in range(self.depth):
+            level = [child for state in level for child in self._moves_from(state).values()]
+        return len({second if self.depth % 2 else first for _, _, first, second in level})
+
+    def _moves_from(self, state: _State) -> dict[int, _State]:
+        node, payoff, first, second = state
         player, moves = len(first) % 2, {}
         for action in range(self.branching):
             child = node * self.branching + 1 + action
             amount, shown = self._moves[child]
             to_first, to_second = (shown, action) if player else (action, shown)
             moves[action] = child, payoff + amount, (*first, to_first), (*second, to_second)
-        return Decision(player, second if player else first, moves)
+        return moves
 
     def _histories(self) -> int:
         return sum(int(self.branching**level) for level in range(self.depth + 1))

@@ -82,3 +82,9 @@ def test_the_first_abstraction_is_the_coarsest_that_keeps_siblings_apart():
 def test_it_stops_at_the_gap():
     play = lab.fpira(named("kuhn"))  # The largest payoff is 2.
     assert 2 * play.exploitability[-1] < 0.02 <= 2 * min(play.exploitability[:-1])
+
+
+@pytest.mark.parametrize("depth", [3, 4])
+def test_a_random_games_leaf_views_are_the_sets_that_one_more_move_adds(depth):
+    game, deeper = (lab.RandomGame(moves, 5, 3, 2) for moves in (depth, depth + 1))
+    assert game.size().information_sets + game.leaf_views() == deeper.size().information_sets
