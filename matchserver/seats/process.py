@@ -3,6 +3,7 @@
 import select
 import socket
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from lethe.agent.guard import PlayerError
@@ -69,7 +70,8 @@ class PairedSeat(Supervised, ProtocolSeat):
         self._pair, theirs = socket.socketpair()
         with theirs:
             self.launch = Launch(start, theirs.fileno(), output, quota=quota)
-        self._pair.sendall(sent)
+        with suppress(ConnectionError):  # It has ended already, and `await_ready` will say how.
+            self._pair.sendall(sent)
 
     def await_ready(self, deadline: float) -> list[int]:
         """The descriptors that came with the byte."""

@@ -16,12 +16,16 @@ from dealt import deal_out
 from servers import wait_until
 
 from lethe.agent import Player, load_player, parse_player
+from lethe.agent.guard import PlayerError
 from lethe.game import Action, load_game
 from lethe.matchserver.dealer.clock import TimeLimits
 from lethe.matchserver.dealer.dealer import MAX_WARNINGS, Dealer
 from lethe.matchserver.dealer.seat import PlayerSeat, SeatError
 from lethe.matchserver.seats.capped import MAX_OUTPUT_BYTES
+from lethe.matchserver.seats.launch import Command
 from lethe.matchserver.seats.opening import Opener
+from lethe.matchserver.seats.process import PairedSeat
+from lethe.matchserver.seats.quota import Quota
 from lethe.matchserver.seats.sockets import SocketSeat
 
 KUHN = load_game("kuhn")
@@ -178,6 +182,14 @@ def test_a_python_player_that_hangs_is_stopped():
     Path("buggy.py").write_text(BUGGY)
     error, logged = play(seat("buggy.py:Stuck"), BRISK)
     assert error.startswith("Stuck (seat 2) ran out of time in hand 3") and logged == 3
+
+
+def test_a_bot_that_ends_before_it_has_read_its_job_is_the_one_to_fail():
+    more_than_the_socket_holds = bytes(2**24)
+    with PairedSeat("hasty", Command(["false"]), None, Quota(), more_than_the_socket_holds) as bot:
+        with pytest.raises(PlayerError, match="ended before its first hand"):
+            bot.await_ready(time.monotonic() + 30)
+        assert bot.ending().status == 1
 
 
 @pytest.mark.parametrize(
