@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from measure import LETHE, print_table
 
+from lethe.abstraction.plan import ROUNDS
 from lethe.agent import Player, bundled_strategy, load_player, parse_player
 from lethe.game import Action, View, load_game
 from lethe.game.dealing import acpc_deals
@@ -21,7 +22,7 @@ from lethe.matchserver.dealer.seat import PlayerSeat
 from lethe.matchserver.seats.sockets import SocketSeat
 from lethe.native.table import Table
 
-TURN = 2
+TURN = ROUNDS.index("turn")
 
 
 class TimedSeat(SocketSeat):

@@ -16,6 +16,7 @@ import xxhash
 from measure import print_table
 
 from lethe.abstraction.direct import DirectBuckets
+from lethe.abstraction.plan import ROUNDS
 from lethe.abstraction.tables import deck_of
 from lethe.agent import bundled_strategy, equity
 from lethe.game import State, load_game, parse_cards
@@ -32,7 +33,6 @@ from lethe.solver import (
 from lethe.solver.best_response.response import Response
 
 LIMIT = load_game("limit")
-ROUNDS = "preflop", "flop", "turn", "river"
 ROYAL = 'game = "royal"\n' + "".join(f"{name}.buckets.ehs2 = 5\n" for name in ROUNDS)
 Work = Callable[[], object]  # It gives what is digested.
 
