@@ -126,6 +126,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=8, help="between kills, on average")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
+    # A shell's background job ignores SIGINT, and every run would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     adopt_orphans()
     print_table(
         ["Bots", "Matches", "Failures", "Kills", "Minutes", "MB at first", "MB at last"],
