@@ -163,6 +163,8 @@ class Dealer:
         self._take_back(None)
         for index in self._joined:
             self._seats[index].leave()
+        # The seats refer back to the dealer. In that cycle its buffers would wait for a collection.
+        self._seats, self._joined = [], set()
         write_line(self._log, score_line(self.totals, self.names))
 
     def _take_lines(self) -> None:

@@ -1,3 +1,4 @@
+import gc
 import json
 from collections import Counter
 from itertools import combinations
@@ -10,6 +11,7 @@ from tournaments import entrants, figures, pair, play, program
 from lethe.abstraction.betting import RaiseSizes
 from lethe.agent.spec import kinds
 from lethe.game import load_game, parse_cards
+from lethe.matchserver.dealer.dealer import Dealer
 from lethe.matchserver.play.duplicate import Match, play_duplicate
 
 
@@ -130,3 +132,16 @@ def test_a_person_plays_in_the_terminal(lethe):
     assert "Your cards" in done.stderr
     assert {(row["mean"], row["hands"]) for row in json.loads(done.stdout)["pairs"]} == {(0, 4)}
     assert "you left the table" in lethe("match", "human", "call", stdin="q\n").stderr
+
+
+def test_a_dealer_is_freed_as_its_seating_ends(tmp_path):
+    players = entrants([program(tmp_path / "station.py"), "raise"])
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Dealer for each in gc.get_objects())
+        outcome = play_duplicate(Match(load_game("limit"), players, key=5, number=0, deals=3))
+        assert sum(type(each) is Dealer for each in gc.get_objects()) == before
+    finally:
+        gc.enable()
+    assert outcome.summary and not outcome.failures
