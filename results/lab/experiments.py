@@ -43,6 +43,10 @@ LEDUC_ROWS = {
     (2, 2, 4): (0.1, 1.8, 751_000),
 }
 
+# Random games to solve, by the number of observations and then by depth. Four observations give the
+# sizes nearest to those of Čermák et al., so they get as many games as the paper has.
+RANDOM_GAMES = {2: {7: 6, 8: 3}, 3: {7: 6, 8: 3}, 5: {7: 6, 8: 3}, 4: {7: 50, 8: 30}}
+
 
 def _curve(run: str, solution: lab.Solution, **more: Any) -> Iterator[Row]:
     for point in solution.curve:
@@ -133,7 +137,7 @@ def bluff() -> Iterator[Row]:
 
 def _fpira(game: lab.Game, compare: bool) -> Row:
     start = process_time()
-    sets, play = game.size().information_sets, lab.fpira(game)
+    sets, play = game.size().information_sets, lab.fpira(game, iterations=1_000_000)
     row = {
         "sets": sets,
         "first": play.information_sets[0],
@@ -146,6 +150,9 @@ def _fpira(game: lab.Game, compare: bool) -> Row:
     if compare:
         plain = lab.fictitious_play(game, gap=0, iterations=play.iterations)
         row["difference"] = play.difference(plain)
+    else:
+        sizes = zip(play.exploitability, play.information_sets, strict=True)
+        row["at_gap_1"] = next(size for exploitability, size in sizes if 2 * exploitability < 1)
     return row
 
 
@@ -170,6 +177,14 @@ def fpira_leduc() -> Iterator[Row]:
 
 
 def fpira_random() -> Iterator[Row]:
-    for depth, games in ((7, 4), (8, 1)):
-        for seed in range(games):
-            yield {"depth": depth, "seed": seed, **_fpira(lab.RandomGame(depth, seed), False)}
+    for observations, games in RANDOM_GAMES.items():
+        for depth in games:
+            for seed in range(games[depth]):
+                game = lab.RandomGame(depth, seed, observations=observations)
+                yield {
+                    "observations": observations,
+                    "depth": depth,
+                    "seed": seed,
+                    "leaf_views": game.leaf_views(),
+                    **_fpira(game, compare=False),
+                }
