@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lethe.lab.nodes import Chance, Decision, Leaf, Node
     from lethe.lab.phantom import PhantomTicTacToe
     from lethe.lab.poker import DieRollPoker, Leduc
-    from lethe.lab.random_game import RandomGame
+    from lethe.lab.random_game import RandomGame, RandomTurnsGame
     from lethe.lab.safety import Kind, Report, check
     from lethe.lab.single_level import Clustering, abstract
     from lethe.lab.stored import load_abstraction, save_abstraction
@@ -47,6 +47,7 @@ __all__ = [
     "PhantomTicTacToe",
     "Play",
     "RandomGame",
+    "RandomTurnsGame",
     "Report",
     "Size",
     "Solution",
@@ -78,7 +79,7 @@ __getattr__ = lazy_exports(
         "nodes": ["Chance", "Decision", "Leaf", "Node"],
         "phantom": ["PhantomTicTacToe"],
         "poker": ["DieRollPoker", "Leduc"],
-        "random_game": ["RandomGame"],
+        "random_game": ["RandomGame", "RandomTurnsGame"],
         "safety": ["Kind", "Report", "check"],
         "single_level": ["Clustering", "abstract"],
         "stored": ["load_abstraction", "save_abstraction"],

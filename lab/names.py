@@ -13,7 +13,7 @@ from lethe.lab.examples import Deadlock, Directions
 from lethe.lab.game import Game
 from lethe.lab.phantom import PhantomTicTacToe
 from lethe.lab.poker import DieRollPoker, Leduc
-from lethe.lab.random_game import RandomGame
+from lethe.lab.random_game import RandomGame, RandomTurnsGame
 from lethe.lab.stored import load_abstraction
 from lethe.lab.user_game import load_user_game
 
@@ -27,6 +27,7 @@ _GAMES: dict[str, Callable[..., Game]] = {
     "bluff-DICE-DICE[-SIDES]": Bluff,
     "leduc-BETS-RAISES-ROW[-RANKS-COPIES]": Leduc,
     "random-DEPTH[-SEED[-BRANCHING[-OBSERVATIONS]]]": RandomGame,
+    "random-turns-DEPTH[-SEED[-BRANCHING]]": RandomTurnsGame,
     "lanctot[-XI]": Deadlock,
     "waugh[-PENALTY]": Directions,
 }

@@ -1,4 +1,4 @@
-"""The random games of Čermák et al."""
+"""The random games of Čermák et al.: as their paper describes them, and as their library deals."""
 
 import random
 from dataclasses import dataclass
@@ -26,8 +26,9 @@ class RandomGame(Game):
     observations: int = 3
 
     def __post_init__(self) -> None:
-        if not (1 <= self.depth <= 100 and 1 <= self.branching <= 100 and self.observations >= 1):
-            raise InputError("depth and branching must be 1 to 100, with 1 observation or more")
+        _check_shape(self.depth, self.branching)
+        if self.observations < 1:
+            raise InputError("a random game needs 1 observation or more")
 
     @cached_property
     def _moves(self) -> list[tuple[float, int]]:
@@ -63,4 +64,74 @@ class RandomGame(Game):
         return moves
 
     def _histories(self) -> int:
-        return sum(int(self.branching**level) for level in range(self.depth + 1))
+        return _nodes(self.depth, self.branching)
+
+
+# The node's number in breadth-first order, the moves made, the payoff, and each player's view.
+_TurnsState = tuple[int, int, int, tuple[tuple[int, ...], ...]]
+
+
+@dataclass(frozen=True)
+class RandomTurnsGame(Game):
+    """`depth` moves, in an order of turns that is random but known, and there is no chance.
+
+    Each move adds a whole amount from -2 to 2 to the payoff. A player that has moved k times in a
+    row moves again with chance 2^-k. Of such a run, the other player sees only the last move.
+    """
+
+    depth: int = 7
+    seed: int = 0
+    branching: int = 5
+
+    def __post_init__(self) -> None:
+        _check_shape(self.depth, self.branching)
+
+    @cached_property
+    def turns(self) -> tuple[int, ...]:
+        """Who makes each move, and then who would move at the leaves."""
+        draw = random.Random(2 * self.seed).random
+        turns, run = [int(2 * draw())], 1
+        for _ in range(self.depth):
+            run = run + 1 if draw() < 0.5**run else 1
+            turns.append(turns[-1] if run > 1 else 1 - turns[-1])
+        return tuple(turns)
+
+    @cached_property
+    def _amounts(self) -> list[int]:
+        """[node]: what the move that leads there adds."""
+        draw = random.Random(2 * self.seed + 1).random
+        return [int(5 * draw()) - 2 for _ in range(self._histories())]
+
+    def root(self) -> _TurnsState:
+        return 0, 0, 0, ((), ())
+
+    def expand(self, state: _TurnsState) -> Node:
+        node, level, payoff, views = state
+        if level == self.depth:
+            return Leaf(payoff)
+        player, seeing, moves = self.turns[level], self._seeing(level), {}
+        for action in range(self.branching):
+            child = node * self.branching + 1 + action
+            after = tuple((*view, action) if p in seeing else view for p, view in enumerate(views))
+            moves[action] = child, level + 1, payoff + self._amounts[child], after
+        return Decision(player, views[player], moves)
+
+    def leaf_views(self) -> int:
+        """As `RandomGame.leaf_views`."""
+        seen = sum(self.turns[-1] in self._seeing(level) for level in range(self.depth))
+        return int(self.branching**seen)
+
+    def _seeing(self, level: int) -> tuple[int, ...]:
+        return self.turns[level : level + 2]
+
+    def _histories(self) -> int:
+        return _nodes(self.depth, self.branching)
+
+
+def _check_shape(depth: int, branching: int) -> None:
+    if not (1 <= depth <= 100 and 1 <= branching <= 100):
+        raise InputError("depth and branching must be 1 to 100")
+
+
+def _nodes(depth: int, branching: int) -> int:
+    return sum(int(branching**level) for level in range(depth + 1))

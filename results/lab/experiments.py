@@ -43,10 +43,6 @@ LEDUC_ROWS = {
     (2, 2, 4): (0.1, 1.8, 751_000),
 }
 
-# Random games to solve, by the number of observations and then by depth. Four observations give the
-# sizes nearest to those of Čermák et al., so they get as many games as the paper has.
-RANDOM_GAMES = {2: {7: 6, 8: 3}, 3: {7: 6, 8: 3}, 5: {7: 6, 8: 3}, 4: {7: 50, 8: 30}}
-
 
 def _curve(run: str, solution: lab.Solution, **more: Any) -> Iterator[Row]:
     for point in solution.curve:
@@ -176,15 +172,19 @@ def fpira_leduc() -> Iterator[Row]:
         }
 
 
+def _random_row(game: lab.RandomGame | lab.RandomTurnsGame) -> Row:
+    shape = {"depth": game.depth, "seed": game.seed, "leaf_views": game.leaf_views()}
+    return shape | _fpira(game, compare=False)
+
+
 def fpira_random() -> Iterator[Row]:
-    for observations, games in RANDOM_GAMES.items():
-        for depth in games:
-            for seed in range(games[depth]):
-                game = lab.RandomGame(depth, seed, observations=observations)
-                yield {
-                    "observations": observations,
-                    "depth": depth,
-                    "seed": seed,
-                    "leaf_views": game.leaf_views(),
-                    **_fpira(game, compare=False),
-                }
+    for observations, (depth, games) in product((2, 3, 4, 5), ((7, 6), (8, 3))):
+        for seed in range(games):
+            game = lab.RandomGame(depth, seed, observations=observations)
+            yield {"observations": observations, **_random_row(game)}
+
+
+def fpira_random_turns() -> Iterator[Row]:
+    for depth, games in ((7, 50), (8, 30)):
+        for seed in range(games):
+            yield _random_row(lab.RandomTurnsGame(depth, seed))

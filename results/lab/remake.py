@@ -53,7 +53,7 @@ PLOTS: dict[str, tuple[str, Callable[[pd.DataFrame], list[Panel]]]] = {
     "correlated": ("Correlated die-roll poker in 7 clusters, alternating CFR", correlated_panels),
     "fpira_curves": ("leduc-2-2-2", fpira_panels),
 }
-NAMES = ["sizes", "classes", *PLOTS, "fpira_leduc", "fpira_random"]
+NAMES = ["sizes", "classes", *PLOTS, "fpira_leduc", "fpira_random", "fpira_random_turns"]
 
 
 def shown(rows: Iterator[experiments.Row]) -> Iterator[experiments.Row]:

@@ -88,3 +88,28 @@ def test_it_stops_at_the_gap():
 def test_a_random_games_leaf_views_are_the_sets_that_one_more_move_adds(depth):
     game, deeper = (lab.RandomGame(moves, 5, 3, 2) for moves in (depth, depth + 1))
     assert game.size().information_sets + game.leaf_views() == deeper.size().information_sets
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_so_are_those_of_a_game_of_random_turns(seed):
+    game, deeper = (lab.load(f"random-turns-{moves}-{seed}-3")[0] for moves in (4, 5))
+    assert game.size().information_sets + game.leaf_views() == deeper.size().information_sets
+
+
+def test_random_turns_hide_all_but_the_last_move_of_a_run():
+    games = {game.turns: game for game in (lab.RandomTurnsGame(4, n, 3) for n in range(200))}
+    assert games[0, 1, 0, 1, 0].size().information_sets == 1 + 3 + 9 + 27
+    assert games[0, 0, 1, 0, 1].size().information_sets == 1 + 3 + 3 + 27
+    assert games[0, 0, 0, 1, 0].size().information_sets == 1 + 3 + 9 + 3
+
+
+def test_random_turns_that_alternate_have_the_minimax_value():
+    games = (lab.RandomTurnsGame(4, seed, 3) for seed in range(200))
+    game = next(game for game in games if game.turns[:4] == (0, 1, 0, 1))
+
+    def minimax(state):
+        if isinstance(node := game.expand(state), lab.Leaf):
+            return node.payoff
+        return (max, min)[node.player](map(minimax, node.moves.values()))
+
+    assert lab.game_value(game) == pytest.approx(minimax(game.root()))
