@@ -32,6 +32,7 @@ PLAYERS = [
     str(BOTS / "hangs.py"),
     "floods=exec:" + shlex.join([sys.executable, "-IS", str(BOTS / "floods.py")]),
 ]
+WAYS = {"unconfined": [], "confined": ["--sandbox"]}
 PAIRINGS, DEALS = comb(len(PLAYERS), 2), 10
 KILLED_SHARE = 0.6  # The rest is played in one go, so that a leak has time to show.
 SECONDS_TO_LEAVE = 10
@@ -125,13 +126,14 @@ def main() -> None:
     parser.add_argument("--matches", type=int, default=10_000, help="half of them confined")
     parser.add_argument("--seconds", type=float, default=8, help="between kills, on average")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", nargs="+", choices=WAYS, default=WAYS)
     given = parser.parse_args()
     # A shell's background job ignores SIGINT, and every run would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     adopt_orphans()
     print_table(
         ["Bots", "Matches", "Failures", "Kills", "Minutes", "MB at first", "MB at last"],
-        (row(*way, given) for way in (("Unconfined", []), ("Confined", ["--sandbox"]))),
+        (row(way.capitalize(), WAYS[way], given) for way in given.only),
     )
 
 
