@@ -13,20 +13,33 @@ _State = tuple[int, float, tuple[int, ...], tuple[int, ...]]
 
 
 @dataclass(frozen=True)
-class RandomGame(Game):
+class _FullTree(Game):
+    """Every play has `depth` moves, each chosen from `branching`."""
+
+    depth: int = 7
+    seed: int = 0
+    branching: int = 5
+
+    def __post_init__(self) -> None:
+        if not (1 <= self.depth <= 100 and 1 <= self.branching <= 100):
+            raise InputError("depth and branching must be 1 to 100")
+
+    def _histories(self) -> int:
+        return sum(int(self.branching**level) for level in range(self.depth + 1))
+
+
+@dataclass(frozen=True)
+class RandomGame(_FullTree):
     """The players alternate for `depth` moves, and there is no chance.
 
     Each move adds a random amount between -2 and 2 to the payoff, and shows the other player a
     random one of the `observations`.
     """
 
-    depth: int = 7
-    seed: int = 0
-    branching: int = 5
     observations: int = 3
 
     def __post_init__(self) -> None:
-        _check_shape(self.depth, self.branching)
+        super().__post_init__()
         if self.observations < 1:
             raise InputError("a random game needs 1 observation or more")
 
@@ -63,28 +76,18 @@ class RandomGame(Game):
             moves[action] = child, payoff + amount, (*first, to_first), (*second, to_second)
         return moves
 
-    def _histories(self) -> int:
-        return _nodes(self.depth, self.branching)
-
 
 # The node's number in breadth-first order, the moves made, the payoff, and each player's view.
 _TurnsState = tuple[int, int, int, tuple[tuple[int, ...], ...]]
 
 
 @dataclass(frozen=True)
-class RandomTurnsGame(Game):
+class RandomTurnsGame(_FullTree):
     """`depth` moves, in an order of turns that is random but known, and there is no chance.
 
     Each move adds a whole amount from -2 to 2 to the payoff. A player that has moved k times in a
     row moves again with chance 2^-k. Of such a run, the other player sees only the last move.
     """
-
-    depth: int = 7
-    seed: int = 0
-    branching: int = 5
-
-    def __post_init__(self) -> None:
-        _check_shape(self.depth, self.branching)
 
     @cached_property
     def turns(self) -> tuple[int, ...]:
@@ -123,15 +126,3 @@ class RandomTurnsGame(Game):
 
     def _seeing(self, level: int) -> tuple[int, ...]:
         return self.turns[level : level + 2]
-
-    def _histories(self) -> int:
-        return _nodes(self.depth, self.branching)
-
-
-def _check_shape(depth: int, branching: int) -> None:
-    if not (1 <= depth <= 100 and 1 <= branching <= 100):
-        raise InputError("depth and branching must be 1 to 100")
-
-
-def _nodes(depth: int, branching: int) -> int:
-    return sum(int(branching**level) for level in range(depth + 1))

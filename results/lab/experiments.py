@@ -131,7 +131,7 @@ def bluff() -> Iterator[Row]:
     return _curves(lab.Bluff(2, 1), names, BLUFF_ITERATIONS)
 
 
-def _fpira(game: lab.Game, compare: bool) -> Row:
+def _fpira(game: lab.Game) -> tuple[Row, lab.Play]:
     start = process_time()
     sets, play = game.size().information_sets, lab.fpira(game, iterations=1_000_000)
     row = {
@@ -143,13 +143,7 @@ def _fpira(game: lab.Game, compare: bool) -> Row:
         "gap": 2 * play.exploitability[-1],
         "seconds": round(process_time() - start, 1),
     }
-    if compare:
-        plain = lab.fictitious_play(game, gap=0, iterations=play.iterations)
-        row["difference"] = play.difference(plain)
-    else:
-        sizes = zip(play.exploitability, play.information_sets, strict=True)
-        row["at_gap_1"] = next(size for exploitability, size in sizes if 2 * exploitability < 1)
-    return row
+    return row, play
 
 
 def fpira_curves() -> Iterator[Row]:
@@ -163,9 +157,12 @@ def fpira_curves() -> Iterator[Row]:
 
 def fpira_leduc() -> Iterator[Row]:
     for shape, (first, last, sets) in LEDUC_ROWS.items():
+        row, play = _fpira(game := lab.Leduc(*shape))
+        plain = lab.fictitious_play(game, gap=0, iterations=play.iterations)
         yield {
             "game": "leduc-{}-{}-{}".format(*shape),
-            **_fpira(lab.Leduc(*shape), compare=True),
+            **row,
+            "difference": play.difference(plain),
             "paper_sets": sets,
             "paper_first": round(first * sets / 100),
             "paper_last": round(last * sets / 100),
@@ -174,7 +171,10 @@ def fpira_leduc() -> Iterator[Row]:
 
 def _random_row(game: lab.RandomGame | lab.RandomTurnsGame) -> Row:
     shape = {"depth": game.depth, "seed": game.seed, "leaf_views": game.leaf_views()}
-    return shape | _fpira(game, compare=False)
+    row, play = _fpira(game)
+    sizes = zip(play.exploitability, play.information_sets, strict=True)
+    early = next(size for exploitability, size in sizes if 2 * exploitability < 1)
+    return {**shape, **row, "at_gap_1": early}
 
 
 def fpira_random() -> Iterator[Row]:
