@@ -168,6 +168,19 @@ def test_a_huge_average_still_absorbs_small_increments(algorithm, per_iteration)
     assert absorbed == pytest.approx(400_000 * per_iteration, rel=0.05)
 
 
+@pytest.mark.parametrize("algorithm", ["external", "chance"])
+@pytest.mark.unsanitized
+def test_huge_regrets_still_absorb_small_increments(algorithm):
+    """They keep play uniform, where a first bet in Kuhn gains 3/4 over a check with any card."""
+    trainer = Trainer(recipe_for("kuhn", algorithm, weighting="uniform"), threads=1)
+    regrets, at_root = trainer._cfr.regrets[0], trainer._cfr.places[0][:2]
+    for sums in trainer._cfr.regrets:
+        sums[:] = 1.5 * 2**28
+    trainer.iterate(400_000)
+    check, bet = regrets[:, at_root].astype(float).sum(axis=0)
+    assert bet - check == pytest.approx(400_000 * 3 / 4, rel=0.05)
+
+
 @pytest.mark.unsanitized
 def test_pruning_changes_the_run_and_still_converges():
     plain, pruned = (

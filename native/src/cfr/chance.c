@@ -78,8 +78,10 @@ ALWAYS_INLINE void learn(const lethe_block_decision *d, int actions, const block
     if (sums->average[!actor]) {
         static const float sign[] = {1, -1};
         lanes *regrets = sums->regrets[actor] + slot, weight = at->reach[!actor] * sign[actor];
-        for (int action = 0; action < actions; action++)
-            regrets[action] += weight * (child[action].value - value);
+        for (int action = 0; action < actions; action++) {
+            lanes regret = weight * (child[action].value - value);
+            accumulate_lanes(&regrets[action], &regret, dither);
+        }
     }
     if (sums->average[actor]) {
         lanes *average = sums->average[actor] + slot, own = at->reach[actor];

@@ -55,7 +55,7 @@ ALWAYS_INLINE float try_all(const pass *pass, const lethe_node *node, int action
         if (children[action].kind == LETHE_DECISION && children[action].round != node->round)
             prefetch_round(pass, &children[action]);
     /* Raises first, which gives the call's prefetches time to arrive. */
-    float value = 0;
+    float value = 0, dither = pass->now->dither;
     for (int action = actions - 1; action >= 0; action--) {
         weights[action] = pass->weight;
         if (children[action].kind != LETHE_DECISION) {
@@ -70,7 +70,7 @@ ALWAYS_INLINE float try_all(const pass *pass, const lethe_node *node, int action
         value += strategy[action] * values[action];
     }
     for (int action = 0; action < actions; action++)
-        regrets[action] += weights[action] * (values[action] - value);
+        accumulate(&regrets[action], weights[action] * (values[action] - value), dither);
     return value;
 }
 
