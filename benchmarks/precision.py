@@ -1,7 +1,7 @@
 """Whether 32-bit regrets still absorb increments after as many as a day of hold'em gives one.
 
 In a day, two threads of chance sampling do about 13 billion iterations of `pr.8`, and each of its
-busiest information sets is in an eighth of them. Leduc's are in a third, so 5 billion give as many.
+busiest information sets is in an eighth of them. Kuhn's are in a third, so 5 billion give as many.
 """
 
 import argparse
@@ -29,7 +29,7 @@ def least_regret(trainer: Trainer) -> float:
 
 
 def rows(algorithm: Algorithm, iterations: int) -> list[list[str]]:
-    recipe = replace(load_recipe("leduc"), method=Method(algorithm, Weighting.LINEAR, False))
+    recipe = replace(load_recipe("kuhn"), method=Method(algorithm, Weighting.LINEAR, False))
     trainer, table = Trainer(recipe, threads=1), []
     for total in (iterations // 10**power for power in (3, 2, 1, 0)):
         trainer.iterate(total - trainer.facts.iterations)
