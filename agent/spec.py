@@ -38,6 +38,7 @@ class PlayerSpec:
     threshold: float = 0.0  # lethe, strategy, search; 1 purifies
     rounds: int = 0  # search
     iterations: int | None = None  # search
+    widening: float | None = None  # search
 
     def for_game(self, game: Game) -> "PlayerSpec":
         """The kind `lethe` becomes the bundled strategy for the game. Others stay as they are."""

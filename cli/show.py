@@ -57,6 +57,7 @@ def show(
     if isinstance(shown, SearchStrategy):
         searched = strategy.game.rounds - shown.first_round
         facts |= {"search_rounds": searched, "search_iterations": shown.budget}
+        facts["search_widening"] = shown.widening
     if state:
         data, text = _decision(shown, state)
     elif tree:

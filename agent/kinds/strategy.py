@@ -39,6 +39,8 @@ class Trained(Kind):
             spec = _with_option(spec, option)
         if spec.iterations and not spec.rounds:
             raise InputError(":iterations=N goes with :search")
+        if spec.widening is not None and not spec.rounds:
+            raise InputError(":widening=SHARE goes with :search")
         return spec
 
     def for_game(self, game: Game) -> PlayerSpec:
@@ -111,7 +113,7 @@ class Searching(Trained):
 
     def _search(self) -> "SearchStrategy":
         blueprint = _loaded(self._file(), self.spec.threshold)
-        return _searching(blueprint, self.spec.rounds, self.spec.iterations)
+        return _searching(blueprint, self.spec.rounds, self.spec.iterations, self.spec.widening)
 
 
 @lru_cache(maxsize=64)
@@ -133,10 +135,13 @@ def _converted(strategy: "Strategy", game: Game) -> "Strategy":
 
 
 @lru_cache(maxsize=8)
-def _searching(blueprint: "Strategy", rounds: int, iterations: int | None) -> "SearchStrategy":
+def _searching(
+    blueprint: "Strategy", rounds: int, iterations: int | None, widening: float | None
+) -> "SearchStrategy":
+    from lethe.solver.search.solutions import WIDENING
     from lethe.solver.search.strategy import SearchStrategy
 
-    return SearchStrategy(blueprint, rounds, iterations)
+    return SearchStrategy(blueprint, rounds, iterations, WIDENING if widening is None else widening)
 
 
 def _with_option(spec: PlayerSpec, option: str) -> PlayerSpec:
@@ -145,20 +150,22 @@ def _with_option(spec: PlayerSpec, option: str) -> PlayerSpec:
         case "purify", "", _:
             return replace(spec, name=f"{spec.name}-purified", threshold=1.0)
         case "threshold", "=", chance:
-            return replace(named, threshold=_chance(chance))
+            return replace(named, threshold=_chance("a threshold", chance))
         case "search", sign, rounds:
             return replace(named, kind="search", rounds=_count(option, rounds) if sign else _ROUNDS)
         case "iterations", "=", count:
             return replace(named, iterations=_count(option, count))
+        case "widening", "=", share:
+            return replace(named, widening=_chance("widening", share))
     raise InputError(
-        "a strategy's options are :purify, :threshold=CHANCE, :search, :search=ROUNDS and "
-        f":iterations=N, not :{option}"
+        "a strategy's options are :purify, :threshold=CHANCE, :search, :search=ROUNDS, "
+        f":iterations=N and :widening=SHARE, not :{option}"
     )
 
 
-def _chance(text: str) -> float:
+def _chance(name: str, text: str) -> float:
     if not (re.fullmatch(r"[0-9]*\.?[0-9]+", text) and float(text) <= 1):
-        raise InputError(f"a threshold is a chance between 0 and 1, such as 0.1, not {text!r}")
+        raise InputError(f"{name} is a chance between 0 and 1, such as 0.1, not {text!r}")
     return float(text)
 
 

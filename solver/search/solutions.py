@@ -27,7 +27,7 @@ Chances = dict[Action, Rows]  # Each action's chance with each hand, or 0 for on
 
 METHOD_VERSION = 1  # Raise it with any change to the solutions, or to the solver.
 MOST_BYTES = 1_000_000_000  # in all the subgames that are kept, and so in any one
-_ANY_HAND = 0.3  # The chance that the opponent holds any hand at all, whatever its betting says.
+WIDENING = 0.3
 _LEAST_SHARE = 1 / 3  # Of the iterations. With fewer, the blueprint is the safer.
 
 
@@ -38,16 +38,23 @@ class OutOfTimeError(Exception):
 class Solutions:
     """Each depends only on the betting and the board, unless `deadline` has cut one short.
 
-    The deadline is on the clock of `time.monotonic`.
+    The deadline is on the clock of `time.monotonic`. `widening` is the chance that the opponent
+    holds any hand at all, whatever its betting says.
     """
 
     def __init__(
-        self, blueprint: Strategy, first_round: int, iterations: int, position: int, threads: int
+        self,
+        blueprint: Strategy,
+        first_round: int,
+        iterations: int,
+        position: int,
+        threads: int,
+        widening: float = WIDENING,
     ) -> None:
         self.blueprint, self.first_round, self.position = blueprint, first_round, position
         self.deadline, self.is_cut_short, self.every_hand = inf, False, False
         self._game, self._deck = blueprint.game, deck_of(blueprint.game)
-        self._iterations, self._threads = iterations, threads
+        self._iterations, self._threads, self._widening = iterations, threads, widening
         self._kept = LRUCache[tuple[str, Cards], Subgame](MOST_BYTES, attrgetter("memory"))
 
     def chances(self, state: State, board: Cards) -> Chances:
@@ -78,8 +85,7 @@ class Solutions:
         return self.from_ranges(state, board, _blueprint_ranges(self.blueprint, state, earlier))
 
     def from_ranges(self, state: State, board: Cards, both: Rows) -> Subgame:
-        live = self._deck.left_by(board)
-        return self.against(state, board, both, _widened(both[1 - self.position], live))
+        return self.against(state, board, both, self._widened(both[1 - self.position], board))
 
     def against(
         self, state: State, board: Cards, both: Rows, other: Rows, gadget: Gadget | None = None
@@ -105,8 +111,13 @@ class Solutions:
         if before.actor != opponent:
             return self.from_ranges(state, board, both)
         values = np.nan_to_num(outer.values(opponent, before, board, best_response=True))
-        gadget = Gadget(opponent, values, _widened(both[opponent], self._deck.left_by(board)))
+        gadget = Gadget(opponent, values, self._widened(both[opponent], board))
         return self.against(state, board, both, np.zeros_like(values), gadget)
+
+    def _widened(self, weights: Rows, board: Cards) -> Rows:
+        live = self._deck.left_by(board)
+        anything = live * np.float32(self._widening / np.count_nonzero(live))
+        return _normalised(weights, live) * np.float32(1 - self._widening) + anything
 
     def _solved(self, make: Callable[[], Subgame]) -> Subgame:
         subgame = make() if monotonic() < self.deadline else None
@@ -134,8 +145,3 @@ def _normalised(weights: Rows, live: NDArray[np.bool_]) -> Rows:
     left = weights * live
     left = left if left.any() else live.astype(np.float32)
     return np.asarray(left / left.sum())
-
-
-def _widened(weights: Rows, live: NDArray[np.bool_]) -> Rows:
-    anything = live * np.float32(_ANY_HAND / np.count_nonzero(live))
-    return _normalised(weights, live) * np.float32(1 - _ANY_HAND) + anything

@@ -11,11 +11,12 @@ from lethe.abstraction.tables import deck_of
 from lethe.game import Action, Game, InputError, State, View
 from lethe.game.cards import Cards
 from lethe.native.cpu import cores
-from lethe.solver.search.solutions import METHOD_VERSION, MOST_BYTES, Chances, Solutions
+from lethe.solver.search.solutions import METHOD_VERSION, MOST_BYTES, WIDENING, Chances, Solutions
 from lethe.solver.strategy import Strategy, check_turn
 from lethe.solver.subgame.inputs import checked_board
 
 _LIMIT_ITERATIONS, _NO_LIMIT_ITERATIONS = 50, 100
+_LEAST_WIDENING = 0.01  # With none, a solution would have no answer to a hand that it ruled out.
 _MOST_THREADS = 4  # Many matches may be running, and a solve gains little from more.
 _REMEMBERED_TURNS = 5000  # about 100 MB in hold'em
 
@@ -34,18 +35,24 @@ class _Memory:
 class SearchStrategy:
     """Plays the blueprint until the last `rounds` rounds, and solves those.
 
-    Each solve has so many `iterations`: by default 50 in limit, and 100 in no-limit. Like a
-    blueprint, it gives every hand its chances from nothing but the betting and the board.
+    Each solve has so many `iterations`: by default 50 in limit, and 100 in no-limit. `widening` is
+    the share of the opponent's range that is taken to be any hand at all. Like a blueprint, it
+    gives every hand its chances from nothing but the betting and the board.
     """
 
     blueprint: Strategy
     rounds: int = 2
     iterations: int | None = None
+    widening: float = WIDENING
     _memory: _Memory = field(default_factory=_Memory, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.rounds < 1 or (self.iterations is not None and self.iterations < 1):
             raise InputError("a search needs at least 1 round, and at least 1 iteration")
+        if not _LEAST_WIDENING <= self.widening <= 1:
+            raise InputError(
+                f"widening must lie between {_LEAST_WIDENING} and 1, not {self.widening:g}"
+            )
         self._check_size()
 
     @property
@@ -67,7 +74,8 @@ class SearchStrategy:
     @property
     def method(self) -> str:
         """All that its play depends on beside the blueprint, as a key for results that are kept."""
-        return f"{type(self).__qualname__} {METHOD_VERSION} {self.first_round} {self.budget}"
+        key = f"{type(self).__qualname__} {METHOD_VERSION} {self.first_round} {self.budget}"
+        return key if self.widening == WIDENING else f"{key} {float(self.widening)}"
 
     def for_game(self, game: Game) -> "SearchStrategy":
         """As `Strategy.for_game`."""
@@ -79,7 +87,9 @@ class SearchStrategy:
     def solutions(self, position: int, threads: int | None = None) -> Solutions:
         """Where the subgames of one position are kept, for a hand or for a few on one board."""
         threads = threads or min(cores(), _MOST_THREADS)
-        return Solutions(self.blueprint, self.first_round, self.budget, position, threads)
+        return Solutions(
+            self.blueprint, self.first_round, self.budget, position, threads, self.widening
+        )
 
     def chances(self, state: State, board: Cards, solutions: Solutions | None = None) -> Chances:
         """Each action's chance with each hand of the deck, for the actor in a searched round.

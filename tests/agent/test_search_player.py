@@ -106,8 +106,10 @@ def test_matches_repeat_whatever_the_jobs(lethe, tmp_path):
 @pytest.mark.unsanitized
 def test_the_bundled_agent_raises_the_nuts_and_cannot_search_the_flop(lethe):
     state = "MATCHSTATE:0:0:r250c/cc/cc/cr377:AsKs|/QsJs2d/7h/Ts"
-    shown = json.loads(lethe("show", "lethe:search=1", state, "--game", "nolimit", "--json").stdout)
+    player = "lethe:search=1:widening=0.5"
+    shown = json.loads(lethe("show", player, state, "--game", "nolimit", "--json").stdout)
     assert (shown["search_rounds"], shown["search_iterations"]) == (1, 100)
+    assert shown["search_widening"] == 0.5
     assert shown["probabilities"]["f"] + shown["probabilities"]["c"] < 0.01
     with pytest.raises(InputError, match=r"last 3 rounds .* search fewer"):
         load_player(parse_player("lethe:search=3"), load_game("limit"))

@@ -11,8 +11,8 @@ from random_strategies import random_strategy, variant
 
 from lethe.abstraction.tables import deck_of
 from lethe.game import Action, Deal, InputError, State, View, load_game, parse_cards
-from lethe.solver import SearchStrategy, exploitability, parse_recipe, train
-from lethe.solver.reading import play_in
+from lethe.solver import SearchStrategy, Subgame, exploitability, parse_recipe, train
+from lethe.solver.reading import play_in, ranges
 from lethe.solver.search.suits import canonical
 
 LEDUC = load_game("leduc")
@@ -58,11 +58,23 @@ def test_each_round_of_search_makes_a_forgetful_blueprint_less_exploitable():
     assert exploitability(SearchStrategy(blueprint, rounds=2)).value < 30
 
 
+@pytest.mark.parametrize("widening", [0.01, 0.5, 1])
+def test_widening_is_the_share_of_the_opponents_range_that_is_any_hand(widening):
+    blueprint, state = random_strategy(LEDUC), State.replay(LEDUC, "rc/")
+    board = LEDUC.deck[-1:]
+    own, other = (row / row.sum() for row in ranges(blueprint, state, board))
+    spot = Subgame(state, board, [own, (1 - widening) * other + widening / 5]).solve(iterations=5)
+    found = SearchStrategy(blueprint, 1, 5, widening).chances(state, board)
+    for action, row in spot.strategy().items():
+        assert found[action] == pytest.approx(np.nan_to_num(row), abs=2e-3)
+
+
 @pytest.mark.unsanitized
 def test_a_best_response_resumes_and_is_the_same_in_processes(tmp_path, monkeypatch):
     monkeypatch.setenv("LETHE_CACHE", str(tmp_path))
     game = replace(SUITED, ranks=5, max_raises=(1, 0, 1))
     search = SearchStrategy(random_strategy(game, buckets={"ehs": 2}), rounds=1, iterations=3)
+    search = replace(search, widening=0.6)
     alone = exploitability(search, flops=3, threads=1)
     files = sorted(tmp_path.glob("responses-v1/*/*"))
     for file in files[::2]:
@@ -70,7 +82,8 @@ def test_a_best_response_resumes_and_is_the_same_in_processes(tmp_path, monkeypa
     steps = []
     assert exploitability(search, flops=3, threads=2, progress=lambda *s: steps.append(s)) == alone
     assert ("Responding on flops", len(files) // 2, len(files)) in steps
-    assert exploitability(replace(search, iterations=4), flops=3, threads=1) != alone
+    for other in replace(search, iterations=4), replace(search, widening=0.3):
+        assert exploitability(other, flops=3, threads=1) != alone
 
 
 def test_boards_that_differ_in_their_suits_get_one_name():
@@ -146,6 +159,9 @@ def test_a_hand_or_a_bet_of_its_own_that_it_never_has_still_gets_an_answer():
 def test_what_cannot_be_searched():
     with pytest.raises(InputError, match="at least 1 round"):
         SearchStrategy(forgetful_leduc(), rounds=0)
+    for widening in 0, 1.5, float("nan"):
+        with pytest.raises(InputError, match=r"widening must lie between 0\.01 and 1"):
+            SearchStrategy(forgetful_leduc(), widening=widening)
     with pytest.raises(InputError, match="no decision that is searched"):
         SearchStrategy(forgetful_leduc(), rounds=1).chances(State.start(LEDUC), ())
     with pytest.raises(InputError, match="the board has 1 cards"):
