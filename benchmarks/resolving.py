@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,7 +13,7 @@ from lethe.abstraction.tables import deck_of
 from lethe.game import load_game
 from lethe.solver import Gadget, SearchStrategy, Subgame, exploitability, parse_recipe, train
 from lethe.solver.reading import ranges
-from lethe.solver.search.solutions import Solutions
+from lethe.solver.search.solutions import WIDENING, Solutions
 
 LEDUC = """
 game = "leduc"
@@ -34,6 +35,7 @@ METHODS = {
     "Gadget, the blueprint's values": (0, 1, False),
     "Combined: a gadget adds up to a fifth": (1, 0.2, False),
 }
+WIDENINGS = 0.05, WIDENING, 0.6
 
 
 class OtherSolutions(Solutions):
@@ -101,8 +103,9 @@ def rows() -> Iterator[list[str]]:
 
     yield row("The blueprint", lambda blueprint, _: blueprint)
     for name in METHODS:
-        yield row(name, lambda *case, name=name: OtherSearch(*case, name=name))
-    yield row("Widened: Lethe's", SearchStrategy)
+        yield row(name, partial(OtherSearch, name=name))
+    for share in WIDENINGS:
+        yield row(f"Widened by {share}", partial(SearchStrategy, widening=share))
 
 
 if __name__ == "__main__":
