@@ -10,6 +10,11 @@ def use_avx2() -> bool:
     return bool(lib.lethe_cpu_has_avx2()) and not os.environ.get("LETHE_PORTABLE")
 
 
+def lanes() -> int:
+    """How many floats a kernel works on at once: 16 with AVX-512, 8 with AVX2, and otherwise 4."""
+    return int(lib.lethe_cpu_lanes() if use_avx2() else lib.LETHE_PORTABLE_LANES)
+
+
 def cores() -> int:
     """How many cores this process may run on."""
     if hasattr(os, "sched_getaffinity"):

@@ -5,10 +5,8 @@ from numpy.typing import NDArray
 
 from lethe.native._kernels import lib
 from lethe.native.buffers import call
-from lethe.native.cpu import use_avx2
+from lethe.native.cpu import lanes
 from lethe.native.tree import NativeStrategy, NodeKind
-
-_PORTABLE_LANES = 4
 
 
 class Stop:
@@ -19,11 +17,6 @@ class Stop:
 
     def set(self) -> None:
         self.flag[0] = True
-
-
-def lanes() -> int:
-    """How many betting histories the kernel works on at once."""
-    return lib.lethe_response_lanes() if use_avx2() else _PORTABLE_LANES
 
 
 def respond(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lethe.native._kernels import ffi, lib
 from lethe.native.buffers import call, pointer
-from lethe.native.cpu import use_avx2
+from lethe.native.cpu import lanes
 from lethe.native.deck import Deck
 from lethe.native.tree import NodeKind, Tree
 
@@ -52,7 +52,7 @@ class NativeSubgame:
         if gadget:
             inputs.chooser = bool(gadget[0])
             inputs.optional, inputs.alternatives = map(self._hold, gadget[1:])
-        inputs.threads, inputs.avx2 = min(max(threads, 1), MAX_THREADS), use_avx2()
+        inputs.threads, inputs.lanes = min(max(threads, 1), MAX_THREADS), lanes()
         self._held.append(locks)
         if not (made := lib.lethe_subgame_new(inputs)):
             raise MemoryError

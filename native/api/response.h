@@ -13,7 +13,3 @@
  * Returns false when memory runs out. Setting `*stop` ends the work early, and spoils `rows`. */
 bool lethe_respond(const lethe_strategy *policy, int round, const uint8_t *board,
                    const int32_t *entries, int count, float *rows, const bool *stop, int lanes);
-
-/* The most `lanes` that this processor takes: 16 with AVX-512, 8 with AVX2, and otherwise 4. Those
- * that are fewer work too, and give the same results. */
-int lethe_response_lanes(void);

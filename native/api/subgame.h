@@ -1,6 +1,6 @@
 /* Solving the rest of a hand, range against range, by discounted CFR with no card abstraction.
  *
- * Rows here have a place for each hand of the deck. No result depends on `threads` or `avx2`.
+ * Rows here have a place for each hand of the deck. No result depends on `threads` or `lanes`.
  */
 #pragma once
 #include "tree.h"
@@ -22,8 +22,7 @@ typedef struct {
     /* By node of the first round: NULL, or [action][hand] chances, negative for a free hand. */
     const float *const *fixed;
 
-    int threads;
-    bool avx2;
+    int threads, lanes;
 } lethe_subgame_inputs;
 
 typedef struct lethe_subgame lethe_subgame;

@@ -8,3 +8,11 @@ bool lethe_cpu_has_avx2(void) {
     return false;
 #endif
 }
+
+int lethe_cpu_lanes(void) {
+#if HAS_AVX2_PATH
+    if (lethe_cpu_has_avx2())
+        return __builtin_cpu_supports("avx512f") ? LETHE_AVX512_LANES : LETHE_AVX2_LANES;
+#endif
+    return LETHE_PORTABLE_LANES;
+}

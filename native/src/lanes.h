@@ -1,5 +1,5 @@
 /* Floats worked on at once. Eight are one register under AVX2, and two elsewhere. A file may first
- * define LANES as 4, which compilers keep in registers on any processor. */
+ * define LANES as 4, which compilers keep in registers on any processor, or as 16 for AVX-512. */
 #pragma once
 #include "simd.h"
 #include <stdint.h>
@@ -23,6 +23,7 @@ typedef int32_t lane_bits __attribute__((vector_size(4 * LANES), aligned(4), may
  * Where eight lanes take two registers, GCC would compare them one lane at a time. */
 #define BELOW(a, b) (((a) - (b)) >> 31)
 
+/* For up to eight lanes. */
 ALWAYS_INLINE int any_lane(const lane_bits *bits) {
     typedef uint64_t half __attribute__((vector_size(2 * LANES), aligned(4), may_alias));
     half merged = ((const half *)bits)[0] | ((const half *)bits)[1];

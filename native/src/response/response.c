@@ -1,11 +1,9 @@
 /* A walk of the public tree, a round at a time (Johanson et al. 2011). All of a round's betting
  * shares each board, and both responders are served at once. */
 #include "response.h"
-#include "cpu.h"
 #include "ranges.h"
 #include "ranges/settle.h"
 #include "response/stages.h"
-#include "simd.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -207,12 +205,4 @@ bool lethe_respond(const lethe_strategy *policy, int round, const uint8_t *board
     free_stages(w);
     free(w);
     return ready;
-}
-
-int lethe_response_lanes(void) {
-#if HAS_AVX2_PATH
-    if (lethe_cpu_has_avx2())
-        return __builtin_cpu_supports("avx512f") ? limit_avx512.lanes : limit_avx2.lanes;
-#endif
-    return limit_portable.lanes;
 }

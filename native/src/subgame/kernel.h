@@ -32,5 +32,6 @@ typedef struct {
 /* With `exit_reach`, only fills that in. Otherwise does all the rest. */
 void play_round_portable(const pass *p, const visit *v);
 void play_round_avx2(const pass *p, const visit *v);
+void play_round_avx512(const pass *p, const visit *v);
 
 size_t kernel_room_bytes(const plan *plan, int row_length);

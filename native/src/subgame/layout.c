@@ -53,7 +53,8 @@ static void set_up_gadget(lethe_subgame *s) {
     const side *own = &s->sides[in->chooser];
     float met[LETHE_MAX_HANDS];
     memcpy(met, in->ranges[!in->chooser], in->deck->hands * sizeof *met);
-    lethe_range_values(in->deck, in->board, in->board_sizes[0], false, 1, met, in->avx2);
+    lethe_range_values(in->deck, in->board, in->board_sizes[0], false, 1, met,
+                       in->lanes >= LETHE_AVX2_LANES);
     for (int place = 0; place < own->count; place++) {
         int hand = own->hands[place];
         float per_chip = s->per_chip * s->sides[!in->chooser].per_weight;

@@ -1,6 +1,7 @@
 /* A subgame in memory: its hands, its boards, and the sums on each. */
 #pragma once
 #include "cards/symmetry.h"
+#include "cpu.h"
 #include "subgame/halves.h"
 #include "subgame/plan.h"
 

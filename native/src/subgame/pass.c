@@ -32,8 +32,9 @@ static void restore_rounding(uint64_t before) {
 
 static void play_round(const pass *p, const visit *v) {
 #if HAS_AVX2_PATH
-    if (p->subgame->inputs.avx2) {
-        play_round_avx2(p, v);
+    int lanes = p->subgame->inputs.lanes;
+    if (lanes >= LETHE_AVX2_LANES) {
+        (lanes == LETHE_AVX512_LANES ? play_round_avx512 : play_round_avx2)(p, v);
         return;
     }
 #endif

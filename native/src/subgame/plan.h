@@ -15,7 +15,7 @@
 
 enum { TILE = 32, TILE_VECTORS = TILE / LANES };              /* hands at a time */
 enum { SWEEP_LANES = 32, SWEEP_WIDTH = SWEEP_LANES / LANES }; /* leaves at a time */
-enum { MOST_LANES = 8 };
+enum { MOST_LANES = 16 };
 enum { ZERO_ROW, FIRST_LEAF_ROW, NO_EXIT = -1 };
 
 /* Where a decision's sums lie among a board's: [tile][action][hand], with tiles `stride` apart. */

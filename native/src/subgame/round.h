@@ -91,6 +91,28 @@ KERNEL const term *weigh_leaf(const context *c, const leaf *l, const term *t, la
     return t;
 }
 
+/* Neighbouring hands mostly share their first card, whose sums stay in registers meanwhile. */
+KERNEL void add_tile(const context *c, sweep *to, int number) {
+    const lanes *shown = to->shown + number * TILE * WIDTH;
+    const lanes *sure = values_of(c, to) + number * TILE * WIDTH;
+    const uint8_t (*cards)[2] = c->other->cards + number * TILE;
+    for (int i = 0; i < TILE;) {
+        int shared = cards[i][0];
+        lanes sums[WIDTH];
+        EACH_COLUMN(k)
+            sums[k] = to->sums.with_card[shared][k];
+        for (; i < TILE && cards[i][0] == shared; i++) {
+            lanes *second_card = to->sums.with_card[cards[i][1]];
+            EACH_COLUMN(k) {
+                lanes met = sure[i * WIDTH + k] - shown[i * WIDTH + k];
+                second_card[k] += met, sums[k] += met;
+            }
+        }
+        EACH_COLUMN(k)
+            to->sums.with_card[shared][k] = sums[k];
+    }
+}
+
 /* A hand's value at a leaf is its points against `shown`, plus what it meets of `sure - shown`. The
  * second part is where the sweep's sums start. A hand's own weight in it, which card removal must
  * put back, is where its value starts: a hand that both positions have is in the same place. */
@@ -113,19 +135,8 @@ KERNEL void fill_sweeps(const context *c, int number) {
             transpose(&sure[0][v], TILE_VECTORS, values_of(c, to) + at + v * LANES * WIDTH, WIDTH);
         }
     }
-    for (int first = 0; first < part->leaf_count; first += SWEEP_LANES) {
-        sweep *to = sweep_of(c, first);
-        const lanes *shown = to->shown + start, *sure = values_of(c, to) + start;
-        for (int i = 0; i < TILE; i++) {
-            const uint8_t *cards = c->other->cards[number * TILE + i];
-            lanes *first_card = to->sums.with_card[cards[0]],
-                  *second_card = to->sums.with_card[cards[1]];
-            EACH_COLUMN(k) {
-                lanes met = sure[i * WIDTH + k] - shown[i * WIDTH + k];
-                first_card[k] += met, second_card[k] += met;
-            }
-        }
-    }
+    for (int first = 0; first < part->leaf_count; first += SWEEP_LANES)
+        add_tile(c, sweep_of(c, first), number);
 }
 
 /* Points read the sums twice, so they start at half. Each hand has been added for two cards. */

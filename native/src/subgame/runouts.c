@@ -63,7 +63,7 @@ static void rank_sides(const lethe_subgame *s, const hand_list *either, int roun
     int size = s->inputs.board_sizes[round], counts[2] = {0, 0};
     hand_list live;
     drop_blocked(deck, card_set(on->cards, size), either, &live);
-    rank_hands(deck, on->cards, size, &live, s->inputs.avx2);
+    rank_hands(deck, on->cards, size, &live, s->inputs.lanes >= LETHE_AVX2_LANES);
     for (int level = 0, i = 0; level < live.levels; level++) {
         for (; i < live.level_ends[level]; i++)
             for (int position = 0; position < 2; position++) {

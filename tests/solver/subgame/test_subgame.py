@@ -8,6 +8,7 @@ from random_strategies import variant
 
 from lethe.abstraction.tables import deck_of
 from lethe.game import Action, InputError, State, load_game, parse_cards
+from lethe.native import subgame as kernel
 from lethe.solver import Gadget, Subgame, parse_range, parse_spot
 from lethe.solver.subgame import solver
 
@@ -146,8 +147,9 @@ def bits_of(ranges=None, steps=(30,), **options):
 def test_threads_processors_and_pauses_change_no_bit(monkeypatch):
     expected = bits_of(threads=1)
     assert bits_of(threads=2) == bits_of(threads=5, steps=(7, 23)) == expected
-    monkeypatch.setenv("LETHE_PORTABLE", "1")
-    assert bits_of(threads=1) == expected
+    for lanes in [width for width in (4, 8, 16) if width <= kernel.lanes()]:
+        monkeypatch.setattr(kernel, "lanes", lambda lanes=lanes: lanes)
+        assert bits_of(threads=1) == expected
 
 
 def test_symmetry_saves_memory_and_changes_no_value():
