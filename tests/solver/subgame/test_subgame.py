@@ -147,7 +147,11 @@ def bits_of(ranges=None, steps=(30,), **options):
 def test_threads_processors_and_pauses_change_no_bit(monkeypatch):
     expected = bits_of(threads=1)
     assert bits_of(threads=2) == bits_of(threads=5, steps=(7, 23)) == expected
-    for lanes in [width for width in (4, 8, 16) if width <= kernel.lanes()]:
+    widths = [width for width in (4, 8, 16) if width <= kernel.lanes()]
+    monkeypatch.setenv("LETHE_PORTABLE", "1")
+    assert kernel.lanes() == 4
+    assert bits_of(threads=1) == expected
+    for lanes in widths[1:]:
         monkeypatch.setattr(kernel, "lanes", lambda lanes=lanes: lanes)
         assert bits_of(threads=1) == expected
 
