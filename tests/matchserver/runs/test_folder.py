@@ -18,18 +18,33 @@ from lethe.matchserver.runs.contents import JOURNAL, MANIFEST, read_folder
 SAMPLE = Path(__file__).with_name("results-v1")
 PLAYERS = "random", "call", "fold"
 
+# The whole run takes milliseconds, so it halts itself: a signal from outside could come too late.
+HALTING_RUN = """
+import json, os, signal, sys
+from lethe.matchserver.plan import Tournament
+from lethe.matchserver.tournament import run_tournament
+
+def halt(stage, done, *_):
+    if stage == "Playing" and done >= 3000:
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+run_tournament(Tournament(**json.loads(sys.argv[1])), sys.argv[2], jobs=1, progress=halt)
+"""
+
 
 def test_a_killed_run_locks_no_one_out_and_ends_as_an_unbroken_one(tmp_path):
     settings = {"ci": 12, "match_hands": 1000, "seed": 9}
-    flags = ["--ci", 12, "--match-hands", 1000, "--seed", 9, "--jobs", 1, "--out", tmp_path / "a"]
-    with running(sys.executable, "-P", "-m", "lethe.cli", "match", *PLAYERS, *flags) as run:
-        wait_until(lambda: len(journal(tmp_path / "a")) > 2)
-        psutil.Process(run.pid).suspend()
+    plan = json.dumps({"players": PLAYERS, **settings})
+    with running(sys.executable, "-P", "-c", HALTING_RUN, plan, tmp_path / "a") as run:
+        wait_until(lambda: psutil.Process(run.pid).status() == psutil.STATUS_STOPPED)
         workers = psutil.Process(run.pid).children()
         with pytest.raises(LetheError, match="another run is writing"):
             play(tmp_path / "a", *PLAYERS, **settings)
+    assert workers
     wait_until(lambda: all(has_ended(worker.pid) for worker in workers))
+    played = len(journal(tmp_path / "a"))
     resumed, unbroken = (play(tmp_path / out, *PLAYERS, **settings) for out in "ab")
+    assert 0 < played < len(journal(tmp_path / "b"))
     assert resumed.to_dict() == unbroken.to_dict()
     assert sorted(journal(tmp_path / "a")) == sorted(journal(tmp_path / "b"))
 
