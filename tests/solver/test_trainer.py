@@ -64,14 +64,23 @@ def test_kuhn_and_leduc_reach_their_known_values(name, known, algorithm, iterati
 
 
 @pytest.mark.parametrize("weighting", ["uniform", "linear"])
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    ("algorithm", "iterations"),
+    [
+        ("external", 2_000_000),
+        ("chance", 2_000_000),
+        ("public", 200_000),
+        ("split", 1_000_000),
+        ("full-width", 1000),
+    ],
+)
 @pytest.mark.unsanitized
-def test_every_weighting_converges_on_two_threads(algorithm, weighting):
-    iterations = 1000 if algorithm == "full-width" else 200_000
+def test_every_weighting_converges_on_two_threads(algorithm, iterations, weighting):
+    """A pre-empted thread can undo a time slice of one sum, so each run lasts many slices."""
     strategy = train(
         recipe_for("kuhn", algorithm, weighting=weighting), iterations=iterations, threads=2
     )
-    assert exploitability(strategy).value < 8
+    assert exploitability(strategy).value < 5
 
 
 def exploitability_in_tree(strategy):
