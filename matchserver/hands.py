@@ -1,14 +1,15 @@
 """Where a player wins and loses, from result folders and from anyone's logs."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from lethe.game.definition import Game
 from lethe.game.errors import InputError
 from lethe.game.gamefile import load_game
-from lethe.game.logs.matches import runs_in
+from lethe.game.logs.matches import LoggedMatch, runs_in
 from lethe.game.logs.reader import read_logs
 from lethe.game.logs.sources import open_logs
 from lethe.game.logs.store import Store
@@ -19,7 +20,7 @@ from lethe.matchserver.review.figures import Winnings, frequencies
 from lethe.matchserver.review.records import Recorder
 from lethe.matchserver.review.review import Review
 from lethe.matchserver.review.text import review_text
-from lethe.matchserver.runs.contents import LOGS, read_folder
+from lethe.matchserver.runs.contents import LOGS, Contents, read_contents
 from lethe.matchserver.runs.merging import renamed, tell_apart
 from lethe.matchserver.statistics.summary import MatchSummary
 from lethe.workers.progress import Progress, silent
@@ -53,15 +54,17 @@ def review_hands(
     wanted = [player] if opponent is None else [player, opponent]
     folders = result_folders(places)
     renamings, _ = tell_apart(folders)
-    stored = [renamed(read_folder(folder), renamings[folder]) for folder in folders]
+    contents = {folder: read_contents(folder) for folder in folders}
+    stored = [renamed(each.results(), renamings[folder]) for folder, each in contents.items()]
     matches = {match for results in stored for match in results.matches}
     logged = {folder / LOGS: renamings[folder] for folder in folders if (folder / LOGS).is_dir()}
 
     with closing(Store()) as store:
         recorder = Recorder(wanted, logged, store, trusting=given is not None)
         logs = open_logs([*logged, *places], progress, skip=folders)
-        for run in runs_in(read_logs(logs, given)):
-            recorder.add(*run)
+        for logged_match, hands in runs_in(read_logs(logs, given)):
+            if _counts(logged_match, contents):
+                recorder.add(logged_match, hands)
         expected = sum(match.hands for match in matches if set(wanted) <= match.pairing)
         if not (played := recorder.played()):
             raise _nothing_found(places, wanted, recorder.names, list(matches))
@@ -105,6 +108,14 @@ def render_review(review: Review, format: ReviewFormat | str = ReviewFormat.TEXT
 
         return review_page(review)
     raise InputError(f"there is no format {format!r}; choose from {', '.join(ReviewFormat)}")
+
+
+def _counts(match: LoggedMatch, folders: Mapping[Path, Contents]) -> bool:
+    """A result folder's log is named for its match's number. Any other log counts."""
+    for folder, contents in folders.items():
+        if named := re.match(rf"{re.escape(str(folder / LOGS))}/[^/]+/(\d+)\.", match.where):
+            return int(named[1]) < contents.first_uncounted(match.players)
+    return True
 
 
 def _nothing_found(

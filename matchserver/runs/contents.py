@@ -103,9 +103,13 @@ class Contents:
         decisions = self.manifest.decisions
         return next((each.matches for each in decisions if each.decision.pairing == pairing), inf)
 
-    def counted(self, pairing: Names) -> list[MatchSummary]:
+    def first_uncounted(self, pairing: Names) -> float:
         """Matches after a failure or a verdict are left out, as they depend on the workers."""
-        end = failure.match + 1 if (failure := self.failure(pairing)) else self._decided_by(pairing)
+        failure = self.failure(pairing)
+        return failure.match + 1 if failure else self._decided_by(pairing)
+
+    def counted(self, pairing: Names) -> list[MatchSummary]:
+        end = self.first_uncounted(pairing)
         return [
             each.summary for number, each in sorted(self.records[pairing].items()) if number < end
         ]
@@ -149,11 +153,15 @@ def is_result_folder(path: Path) -> bool:
 
 def read_folder(path: Path) -> Results:
     """The results so far. A run may be writing to the folder meanwhile."""
+    return read_contents(path).results()
+
+
+def read_contents(path: Path) -> Contents:
     try:
         journal = (path / JOURNAL).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path / JOURNAL}: {error.strerror}") from error
-    return Contents(read_manifest(path), read_records(path, journal)).results()
+    return Contents(read_manifest(path), read_records(path, journal))
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -66,9 +66,9 @@ def python_bot(path, act="return Action.call()", more=""):
     return str(path)
 
 
-def logged_hands(folder):
+def logged_hands(folder, match="*"):
     """The fields of each STATE line, by log in order of name."""
-    texts = [log.read_text() for log in sorted(folder.glob("logs/*/*.log"))]
+    texts = [log.read_text() for log in sorted(folder.glob(f"logs/*/{match}.*.log"))]
     return [[s.split(":") for s in text.splitlines() if s.startswith("STATE")] for text in texts]
 
 

@@ -80,7 +80,7 @@ def test_quitting_never_pays(act, last, tmp_path):
     assert standing(table, "q").runoff_rank == 4
     rest = play(tmp_path / "rest", *others, **settings)
     assert figures(table)[-4:-1] == figures(rest)[-3:]
-    every = [hand for log in logged_hands(tmp_path / "out") for hand in log]
+    every = [hand for log in logged_hands(tmp_path / "out", match=0) for hand in log]
     for other, failure in zip(others, table.results.failures, strict=True):
         row, hands = pair(table, "q", other), [hand for hand in every if other in hand[5]]
         assert last < row.hands == len(hands) == 400 - failure.unplayed
