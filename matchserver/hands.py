@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 from lethe.game.definition import Game
@@ -20,7 +21,7 @@ from lethe.matchserver.review.figures import Winnings, frequencies
 from lethe.matchserver.review.records import Recorder
 from lethe.matchserver.review.review import Review
 from lethe.matchserver.review.text import review_text
-from lethe.matchserver.runs.contents import LOGS, Contents, read_contents
+from lethe.matchserver.runs.contents import LOGS, Names, read_contents
 from lethe.matchserver.runs.merging import renamed, tell_apart
 from lethe.matchserver.statistics.summary import MatchSummary
 from lethe.workers.progress import Progress, silent
@@ -56,6 +57,7 @@ def review_hands(
     renamings, _ = tell_apart(folders)
     contents = {folder: read_contents(folder) for folder in folders}
     stored = [renamed(each.results(), renamings[folder]) for folder, each in contents.items()]
+    ends = {folder / LOGS: cache(each.first_uncounted) for folder, each in contents.items()}
     matches = {match for results in stored for match in results.matches}
     logged = {folder / LOGS: renamings[folder] for folder in folders if (folder / LOGS).is_dir()}
 
@@ -63,7 +65,7 @@ def review_hands(
         recorder = Recorder(wanted, logged, store, trusting=given is not None)
         logs = open_logs([*logged, *places], progress, skip=folders)
         for logged_match, hands in runs_in(read_logs(logs, given)):
-            if _counts(logged_match, contents):
+            if _counts(logged_match, ends):
                 recorder.add(logged_match, hands)
         expected = sum(match.hands for match in matches if set(wanted) <= match.pairing)
         if not (played := recorder.played()):
@@ -110,11 +112,11 @@ def render_review(review: Review, format: ReviewFormat | str = ReviewFormat.TEXT
     raise InputError(f"there is no format {format!r}; choose from {', '.join(ReviewFormat)}")
 
 
-def _counts(match: LoggedMatch, folders: Mapping[Path, Contents]) -> bool:
+def _counts(match: LoggedMatch, ends: Mapping[Path, Callable[[Names], float]]) -> bool:
     """A result folder's log is named for its match's number. Any other log counts."""
-    for folder, contents in folders.items():
-        if named := re.match(rf"{re.escape(str(folder / LOGS))}/[^/]+/(\d+)\.", match.where):
-            return int(named[1]) < contents.first_uncounted(match.players)
+    for logs, first_uncounted in ends.items():
+        if named := re.match(rf"{re.escape(str(logs))}/[^/]+/(\d+)\.", match.where):
+            return int(named[1]) < first_uncounted(match.players)
     return True
 
 
